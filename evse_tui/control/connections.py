@@ -5,10 +5,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
 
-from msgspec import Struct
-from pydantic import AfterValidator, BeforeValidator
+from msgspec import Struct, structs
 
 from evse_tui.support import documents
 from evse_tui.support.errors import UserError, did_you_mean
@@ -16,44 +14,36 @@ from evse_tui.support.files import read_json, user_path
 from evse_tui.support.folders import config_dir, data_files
 from evse_tui.support.private_files import make_private_folder
 from evse_tui.wire.link import check_url, split_credentials
-from evse_tui.wire.version import Version
+from evse_tui.wire.version import AnyVersion
 
 _NAME = re.compile(r"\w[\w.-]{0,63}")
 
 
-def _version(given: object) -> Version | None:
-    try:
-        return None if given is None else Version.parse(str(given))
-    except UserError as error:
-        raise ValueError(error) from None
-
-
-def _url(url: str) -> str:
-    try:
-        check_url(url)
-    except UserError as error:
-        raise ValueError(error) from None
-    if split_credentials(url)[2]:
-        raise ValueError("cannot hold a password; give that apart")
-    return url
-
-
-_File = Annotated[Path, AfterValidator(lambda path: user_path(path).absolute())]
-
-
-class Connection(documents.Document):
+class Connection(documents.Document, frozen=True):
     """Its fields are named as the options that they stand in for."""
 
-    url: Annotated[str, AfterValidator(_url)] | None = None
+    url: str | None = None
     """None for the built-in CSMS."""
     id: str | None = None
-    ocpp: Annotated[Version | None, BeforeValidator(_version)] = None
+    ocpp: AnyVersion | None = None
     user: str | None = None
-    root_cert: _File | None = None
-    cert: _File | None = None
-    key: _File | None = None
+    root_cert: Path | None = None
+    cert: Path | None = None
+    key: Path | None = None
     skip_verify: bool = False
     ciphers: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.url is not None:
+            try:
+                check_url(self.url)
+            except UserError as error:
+                raise ValueError(f"url: {error}") from None
+            if split_credentials(self.url)[2]:
+                raise ValueError("url: cannot hold a password; give that apart")
+        for name, value in structs.asdict(self).items():
+            if isinstance(value, Path):
+                structs.force_setattr(self, name, user_path(value).absolute())
 
 
 @dataclass(frozen=True)
@@ -92,7 +82,7 @@ def save_connection(name: str, connection: Connection) -> Path:
     draft = path.with_name(f".{path.name}")
     try:
         make_private_folder(path.parent)
-        fields = connection.model_dump(mode="json", exclude_defaults=True)
+        fields = documents.as_json(connection, defaults=False)
         draft.write_text(json.dumps(fields, indent=2) + "\n", encoding="utf-8")
         draft.replace(path)
     except OSError as error:

@@ -1,16 +1,16 @@
 """Vehicles: their ratings, and the power that each wants at a given state of charge."""
 
+import re
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from msgspec import Struct
-from pydantic import BeforeValidator, Field, model_validator
+from msgspec import Meta, Struct, field
 
 from evse_tui.hardware.profile import SINGLE_PHASE_KW, PortProfile
-from evse_tui.support.documents import Document, lower
+from evse_tui.support.documents import ANY_CASE, Document
 
 Curve = tuple[tuple[float, float], ...]
-Rating = Annotated[float, Field(ge=0, le=10_000, strict=True)]
+Rating = Annotated[float, Meta(ge=0, le=10_000)]
 
 # Stands in where no curve is known: (SoC %, share of the peak), constant current then a taper.
 MODELLED_SHAPE: Curve = ((0, 0.8), (10, 1), (50, 1), (80, 0.55), (90, 0.3), (100, 0.08))
@@ -18,34 +18,37 @@ MODELLED_SHAPE: Curve = ((0, 0.8), (10, 1), (50, 1), (80, 0.55), (90, 0.3), (100
 TRICKLE_KW = 1.0
 DEFAULT_FLOOR_SOC = 10.0
 CLASS_GROUPS = {"MD": range(3, 7), "HD": range(7, 9)}
+_ID = re.compile(r"[a-z0-9][a-z0-9._-]{0,63}")
 
 
-class Vehicle(Document):
-    id: Annotated[str, BeforeValidator(lower)] = Field(pattern=r"^[a-z0-9][a-z0-9._-]{0,63}$")
-    make: str = Field(min_length=1, max_length=40)
-    model: str = Field(min_length=1, max_length=60)
-    weight_class: int = Field(1, alias="class", ge=1, le=8)
-    body: Annotated[Literal["car", "pickup", "van", "bus", "truck"], BeforeValidator(lower)] = "car"
-    battery_kwh: float = Field(gt=0, le=10_000, strict=True)
+class Vehicle(Document, frozen=True, kw_only=True):
+    id: Annotated[str, ANY_CASE]
+    make: Annotated[str, Meta(min_length=1, max_length=40)]
+    model: Annotated[str, Meta(min_length=1, max_length=60)]
+    weight_class: Annotated[int, Meta(ge=1, le=8)] = field(default=1, name="class")
+    body: Annotated[Literal["car", "pickup", "van", "bus", "truck"], ANY_CASE] = "car"
+    battery_kwh: Annotated[float, Meta(gt=0, le=10_000)]
     max_ac_kw: Rating
     ac_phases: Literal[1, 2, 3] = 3
     max_dc_kw: Rating
-    pack_voltage: float = Field(400, ge=24, le=1500, strict=True)
+    pack_voltage: Annotated[float, Meta(ge=24, le=1500)] = 400
     v2g: bool = False
-    curve: Curve = Field((), max_length=200)
+    curve: Annotated[Curve, Meta(max_length=200)] = ()
     curve_source: str = ""
     source: str = ""
 
-    @model_validator(mode="after")
-    def _can_charge(self) -> Self:
+    def __post_init__(self) -> None:
+        if not _ID.fullmatch(self.id):
+            raise ValueError("id should be up to 64 letters, digits, '.', '_' and '-'")
         if not self.max_ac_kw and not self.max_dc_kw:
             raise ValueError("max_ac_kw and max_dc_kw are both 0; give at least one")
         socs = [soc for soc, _ in self.curve]
-        if socs and (socs[0] != 0 or socs[-1] != 100 or any(a >= b for a, b in pairwise(socs))):
+        if socs and not (
+            socs[0] == 0 and socs[-1] == 100 and all(a < b for a, b in pairwise(socs))
+        ):
             raise ValueError("curve should be [SoC, kW] pairs whose SoC rises from 0 to 100")
         if any(not 0 <= kw <= self.max_dc_kw for _, kw in self.curve):
             raise ValueError(f"curve should stay between 0 and max_dc_kw ({self.max_dc_kw:g})")
-        return self
 
     @property
     def name(self) -> str:

@@ -3,9 +3,9 @@
 import tomllib
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import AfterValidator
+from msgspec import structs
 from textual.app import App
 from textual.color import Color, ColorParseError
 from textual.theme import Theme
@@ -19,38 +19,40 @@ from evse_tui.support.private_files import make_private_folder
 DEFAULT_THEME = "dark"
 
 
-def _as_hex(text: str) -> str:
-    try:
-        return Color.parse(text.strip().lower()).hex6
-    except (ColorParseError, ValueError):
-        raise ValueError('should be a colour such as "#5fb0f0" or "teal"') from None
-
-
-Colour = Annotated[str, AfterValidator(_as_hex)]
-
-
-class ThemeFile(documents.Document):
+class ThemeFile(documents.Document, frozen=True, kw_only=True):
     dark: bool = True
-    primary: Colour
-    background: Colour | None = None
-    surface: Colour | None = None
-    panel: Colour | None = None
-    foreground: Colour | None = None
-    secondary: Colour = "#8592a3"
-    accent: Colour | None = None
-    success: Colour = "#3fa861"
-    warning: Colour = "#c8921e"
-    error: Colour = "#e05252"
+    primary: str
+    background: str | None = None
+    surface: str | None = None
+    panel: str | None = None
+    foreground: str | None = None
+    secondary: str = "#8592A3"
+    accent: str | None = None
+    success: str = "#3FA861"
+    warning: str = "#C8921E"
+    error: str = "#E05252"
+
+    def __post_init__(self) -> None:
+        for name, colour in structs.asdict(self).items():
+            if isinstance(colour, str):
+                structs.force_setattr(self, name, _as_hex(name, colour))
+
+
+def _as_hex(name: str, colour: str) -> str:
+    try:
+        return Color.parse(colour.strip().lower()).hex6
+    except (ColorParseError, ValueError):
+        raise ValueError(f'{name}: should be a colour such as "#5fb0f0" or "teal"') from None
 
 
 def load_theme(path: Path) -> Theme:
     try:
         data = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise UserError(f"{path}: not valid TOML: {error}") from None
     file = documents.parse(ThemeFile, data, str(path))
     variables = {"footer-key-foreground": file.primary}
-    return Theme(path.stem.lower(), variables=variables, **file.model_dump())
+    return Theme(path.stem.lower(), variables=variables, **structs.asdict(file))
 
 
 class Wardrobe:

@@ -1,7 +1,9 @@
 """The OCPP versions and their spellings."""
 
 from enum import StrEnum
+from typing import Annotated
 
+from evse_tui.support.documents import Respell
 from evse_tui.support.errors import UserError
 
 
@@ -21,3 +23,7 @@ class Version(StrEnum):
             return cls(text.lower().strip().removeprefix("ocpp").removesuffix("j").strip())
         except ValueError:
             raise UserError(f"unknown OCPP version {text!r}: use 1.6, 2.0.1 or 2.1") from None
+
+
+AnyVersion = Annotated[Version, Respell(lambda given: Version.parse(str(given)))]
+"""A version in a user's document."""

@@ -11,6 +11,8 @@ from evse_tui.protocol.charger import Charger
 from evse_tui.station.capabilities import FULL
 from evse_tui.station.setup import Setup
 from evse_tui.station.store import Store
+from evse_tui.support.documents import parse
+from evse_tui.support.records import replace
 from evse_tui.wire.version import Version
 from tests.harness.link import dial_practice
 
@@ -36,8 +38,9 @@ def make_rig(
     `settings` override the device model as a profile would; other keywords go to Setup.
     """
     version = Version.parse(version)
-    spec = find_profile(profile).profile if isinstance(profile, str) else Profile(**profile)
-    spec = spec.model_copy(update={"device_model": spec.device_model | (settings or {})})
+    named = isinstance(profile, str)
+    spec = find_profile(profile).profile if named else parse(Profile, profile, "the profile")
+    spec = replace(spec, device_model=spec.device_model | (settings or {}))
     usual = {"url": "ws://127.0.0.1:9/ocpp", "token": TOKEN, "seed": 1, "builtin_csms": not dial}
     setup = Setup(spec, **usual | setup)
     csms = None if dial else PracticeCsms(clock)

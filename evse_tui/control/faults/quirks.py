@@ -5,8 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
-from msgspec import Struct
-from pydantic import BeforeValidator, Field
+from msgspec import Meta, Struct
 
 from evse_tui.control.registry import parse
 from evse_tui.lab.faults.rule import Rule
@@ -14,23 +13,14 @@ from evse_tui.support import documents
 from evse_tui.support.errors import UserError, did_you_mean
 from evse_tui.support.files import read_text, user_path
 from evse_tui.support.folders import data_files
-from evse_tui.wire.version import Version
+from evse_tui.wire.version import AnyVersion, Version
 
 _NAME = re.compile(r"\w[\w.-]{0,59}")
 
 
-def _version(value: object) -> Version:
-    try:
-        return Version.parse(str(value))
-    except UserError as error:
-        raise ValueError(error) from None
-
-
-class QuirkFile(documents.Document):
-    description: str = Field(min_length=1)
-    versions: tuple[Annotated[Version, BeforeValidator(_version)], ...] = Field(
-        tuple(Version), min_length=1
-    )
+class QuirkFile(documents.Document, frozen=True):
+    description: Annotated[str, Meta(min_length=1)]
+    versions: Annotated[tuple[AnyVersion, ...], Meta(min_length=1)] = tuple(Version)
     rules: tuple[str, ...] = ()
     rules_16: tuple[str, ...] = ()
     rules_2x: tuple[str, ...] = ()
@@ -58,7 +48,7 @@ class Quirk(Struct, frozen=True):
         return [self._rule(version, line) for line in self.lines_for(version)]
 
     def record(self) -> dict[str, Any]:
-        return {"name": self.name, **self.file.model_dump(mode="json"), "path": str(self.path)}
+        return {"name": self.name, **documents.as_json(self.file), "path": str(self.path)}
 
     def _rule(self, version: Version, line: str) -> Rule:
         from evse_tui.control.commands.faults import make_rule  # it imports this module

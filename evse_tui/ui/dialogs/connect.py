@@ -117,7 +117,7 @@ class ConnectDialog(Dialog[Destination]):
         typed: dict[str, Any] = {
             name: box.value.strip() or None
             for name, box in self._fields.items()
-            if name in Connection.model_fields
+            if name in Connection.__struct_fields__
         }
         return documents.parse(
             Connection, typed | {"skip_verify": self._skip_verify.value}, "field"
