@@ -17,6 +17,8 @@ _BARE = frozenset(
     controlType gridEventFault controlId
     """.split()  # noqa: SIM905
 )
+_EVIDENT_TRIGGERS = ("ChargingStateChanged", "MeterValuePeriodic")
+_RANKS = {"evse": 1, "evseId": 1, "connectorId": 1, "meterValue": 2}
 _NOISE = frozenset({"timestamp", "generatedAt", "currentTime", "context", "customData"})
 _READINGS = {"Wh": ("kWh", 1000, 3), "W": ("kW", 1000, 1), "Percent": ("%", 1, 0)}
 
@@ -82,10 +84,10 @@ def _words(key: str, value: Any) -> Iterator[str]:
     elif key == "idToken" and isinstance(value, dict):
         yield f"idToken={value.get('idToken')}"
     elif isinstance(value, dict):
-        # What explains itself comes first; long ids last.
-        order = sorted(value, key=lambda name: (name not in _BARE, name != "meterValue"))
-        for name in order:
-            yield from _words(name, value[name])
+        if isinstance(within := value.get("transactionInfo"), dict):
+            value = value | within | {"transactionInfo": {}}
+        for name, child in sorted(value.items(), key=lambda item: _rank(*item)):
+            yield from _words(name, child)
     elif isinstance(value, list):
         for child in value:
             yield from _words(key, child)
@@ -94,6 +96,13 @@ def _words(key: str, value: Any) -> Iterator[str]:
     else:
         text = value if isinstance(value, str) else dumps(value)
         yield text if key in _BARE or not key else f"{key}={text}"
+
+
+def _rank(key: str, value: Any) -> int:
+    """On a narrow screen only the first few words show, so the telling ones lead."""
+    if key == "triggerReason" and value in _EVIDENT_TRIGGERS:
+        return 3
+    return 0 if key in _BARE else _RANKS.get(key, 4)
 
 
 def _reading(sample: Any) -> str | None:

@@ -12,7 +12,6 @@ from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.screen import Screen
-from textual.widgets import Footer
 
 from evse_tui.control.connections import Destination, Switchboard
 from evse_tui.control.faults.armed import Faults
@@ -24,7 +23,9 @@ from evse_tui.support.discovery import classes_in
 from evse_tui.support.errors import UserError
 from evse_tui.ui.dialogs.text import TextDialog
 from evse_tui.ui.header import Header, TabBar
+from evse_tui.ui.key_bar import KeyBar
 from evse_tui.ui.keyboard import Keyboard
+from evse_tui.ui.keys import KEYS, most_useful
 from evse_tui.ui.live import Tab, sync_within
 from evse_tui.ui.log_panel import LogPanel
 from evse_tui.ui.palette import palette_entries
@@ -34,36 +35,8 @@ from evse_tui.ui.terminal import congested
 from evse_tui.ui.themes import Wardrobe
 
 SYNC_SECONDS = 0.25
+SLOW_SECONDS = 0.5
 LONGEST_ONE_LINE_RESULT = 150
-
-
-def _key(keys: str, action: str, name: str, tooltip: str, *, show: bool = False) -> Binding:
-    binding_id = name.lower().replace(" ", "-")
-    return Binding(keys, action, name, show=show, tooltip=tooltip, id=binding_id)
-
-
-KEYS = [
-    _key("p", "command('plug')", "Plug in", "Plug a vehicle into the selected port", show=True),
-    _key("s", "command('start')", "Start", "Authorize and start charging", show=True),
-    _key("x", "command('stop')", "Stop", "Stop charging", show=True),
-    _key("u", "command('unplug')", "Unplug", "Unplug the vehicle", show=True),
-    _key("c", "command('csms')", "CSMS", "Have the built-in CSMS send a call", show=True),
-    _key("d", "command('discharge')", "Discharge", "Have the vehicle export; 0 charges again"),
-    _key("i", "command('send')", "Inject", "Compose any call of the station's, valid or not"),
-    _key("n", "connect", "Connect", "Connect to another CSMS, or save this connection"),
-    _key("o", "toggle_link", "Link", "Go offline, or connect now"),
-    _key("colon", "prompt", "Command", "Type a command", show=True),
-    _key("slash", "filter", "Filter", "Filter the wire log"),
-    _key("l", "browse_log", "Log", "Browse the wire log"),
-    _key("f", "follow_log", "Follow", "Pause or follow the wire log"),
-    _key("h", "heartbeats", "Heartbeats", "Keep heartbeats in the log, or drop them"),
-    _key("z", "zoom_log", "Zoom", "Give the wire log the whole screen, or take it back"),
-    _key("m", "command('stats')", "Statistics", "Show frame statistics"),
-    _key("t", "next_theme", "Theme", "Change the colours"),
-    _key("escape", "return", "Back", "Leave a field, the log or a dialog"),
-    _key("question_mark,f1", "help", "Help", "Show keys and commands", show=True),
-    _key("q", "command('quit')", "Quit", "Switch the station off and leave", show=True),
-]
 
 
 class EvseApp(App[Destination]):
@@ -89,6 +62,7 @@ class EvseApp(App[Destination]):
         self.trimmed = asyncio.Event()
         self.animation_level = "none"
         self._switchboard = switchboard
+        self._under_way: list[tuple[float, str]] = []
         self._tabs: dict[int, Tab] = {}
         self._panes: list[PortPane] = []
         self._wardrobe = wardrobe or Wardrobe()
@@ -98,6 +72,7 @@ class EvseApp(App[Destination]):
         self.log_panel = LogPanel(self.book)
         self._pages, self._outcome, self._prompt = Container(id="pages"), Outcome(), Prompt()
         yield from (Header(), TabBar(), self._pages, self.log_panel, self._outcome, self._prompt)
+        yield KeyBar(most_useful(builtin_csms=bool(self.rig.csms)))
 
     def on_load(self) -> None:
         charger = self.rig.charger
@@ -118,9 +93,8 @@ class EvseApp(App[Destination]):
         self.call_after_refresh(self._add_trimmings)
 
     async def _add_trimmings(self) -> None:
-        """Buttons and the footer are slow to style, so they follow the first frame."""
+        """Buttons are slow to style, so they follow the first frame."""
         with self.batch_update():
-            await self.screen_stack[0].mount(Footer(show_command_palette=False))
             for pane in self._panes:
                 await pane.add_buttons()
         self.trimmed.set()
@@ -158,13 +132,23 @@ class EvseApp(App[Destination]):
         """Show a short result at the bottom of the screen."""
         self._outcome.report(text, ok=ok)
 
+    def slow_commands(self) -> list[str]:
+        """The names of those that have not answered at once. Their arguments may be secret."""
+        began_by = self.rig.clock.monotonic() - SLOW_SECONDS
+        return list(dict.fromkeys(name for began, name in self._under_way if began <= began_by))
+
     def run_line(self, line: str | None) -> None:
         """Run a command in the background and show its result."""
         if line:
             self.run_worker(self._run_line(line), name="command", description="a command")
 
     async def _run_line(self, line: str) -> None:
-        result = await self.rig.run(line)
+        entry = self.rig.clock.monotonic(), line.strip().partition(" ")[0]
+        self._under_way.append(entry)
+        try:
+            result = await self.rig.run(line)
+        finally:
+            self._under_way.remove(entry)
         self.sync()
         if result is None or not result.message:
             return

@@ -11,7 +11,7 @@ from textual.widgets import Static
 from evse_tui.protocol.charger import Charger
 from evse_tui.protocol.connection import LinkState
 from evse_tui.station.security.network import Network
-from evse_tui.ui.live import LEVEL_SIGNS, LEVEL_STYLES, Lines, Live, line, spread
+from evse_tui.ui.live import LEVEL_SIGNS, LEVEL_STYLES, Lines, Live, label_at, line, spread
 
 
 class Header(Live):
@@ -86,6 +86,9 @@ class TabBar(Live):
             line((f"{LEVEL_SIGNS[each.level]}{each.text}", LEVEL_STYLES[each.level]))
             for each in self.rig.charger.notices(0)
         ]
+        notices += [
+            line((f"… {name} is waiting", "$primary")) for name in self.evse.slow_commands()
+        ]
         words = Content(" · ").join(notices)
         room = self.size.width - 1
         if tabs.cell_length + words.cell_length < room:
@@ -94,12 +97,8 @@ class TabBar(Live):
             self.query_one(Lines).show(tabs, *line(" ", words).wrap(max(room, 1))[:2])
 
     def on_click(self, event: events.Click) -> None:
-        end = 0
-        for number, label in enumerate(self._labels(), start=1):
-            end += len(label)
-            if event.y == 0 and event.x < end:
-                self.evse.call_later(self.evse.action_tab, number)
-                return
+        if event.y == 0 and (index := label_at(self._labels(), event.x)) is not None:
+            self.evse.call_later(self.evse.action_tab, index + 1)
 
     def _labels(self) -> list[str]:
         return [f" {n} {tab.TITLE} " for n, tab in enumerate(self.evse.tab_kinds, start=1)]

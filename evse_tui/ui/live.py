@@ -4,6 +4,8 @@ The engine never calls a widget, so it never waits for one, and a quiet station 
 the terminal.
 """
 
+from collections.abc import Iterable
+from itertools import accumulate
 from typing import TYPE_CHECKING, cast
 
 from textual.content import Content
@@ -70,6 +72,11 @@ def spread(left: Content, right: Content, width: int) -> Content:
     """One line with `right` at its end. `left` gives way when room is short."""
     room = max(width - right.cell_length - 1, 0)
     return Content.assemble(left.truncate(room, ellipsis=True, pad=True), " ", right)
+
+
+def label_at(labels: Iterable[str], x: int) -> int | None:
+    """Which of the labels, set side by side, is in this column."""
+    return next((index for index, end in enumerate(accumulate(map(len, labels))) if x < end), None)
 
 
 def chip(text: str, colour: str) -> Content:

@@ -6,14 +6,15 @@ from typing import ClassVar
 
 from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import Footer, OptionList
+from textual.widgets import OptionList
 
 from evse_tui.control import transcript
 from evse_tui.control.logbook import LogBook
 from evse_tui.lab.logs.conversation import Conversation, Moment
 from evse_tui.support.journal import LogLine
 from evse_tui.ui.dialogs.text import TextDialog
-from evse_tui.ui.live import Lines, line
+from evse_tui.ui.key_bar import KeyBar
+from evse_tui.ui.live import Lines, line, sync_within
 from evse_tui.ui.log_panel import LogPanel
 from evse_tui.ui.themes import Wardrobe
 from evse_tui.wire.tap import Crossing
@@ -65,7 +66,7 @@ class LogApp(App[None]):
         findings.border_title = transcript.plural(len(rows), "finding")
         findings.border_subtitle = "Enter shows the frame"
         findings.display = bool(rows)
-        yield from (findings, self._panel, Footer())
+        yield from (findings, self._panel, KeyBar(list(Binding.make_bindings(self.BINDINGS))))
 
     def on_mount(self) -> None:
         heading = [line(("evse-tui  ", "bold $primary"), transcript.title(self._conversation))]
@@ -75,7 +76,7 @@ class LogApp(App[None]):
             words = f"The first {self._book.forgotten:,} rows do not fit: --lines opens a part"
             heading.append(line((words, "$warning")))
         self.query_one("#title", Lines).show(*heading)
-        self.set_interval(SYNC_SECONDS, self._panel.sync)
+        self.set_interval(SYNC_SECONDS, lambda: sync_within(self.screen_stack[0]))
         self._panel.view.go_to(0)
         self.action_findings()
 

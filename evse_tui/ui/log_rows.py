@@ -5,7 +5,7 @@ from rich.cells import cell_len, set_cell_size
 from evse_tui.control.logbook import Row
 from evse_tui.control.summary import ARROWS, clock_time, describe, latency, verdict
 from evse_tui.support.journal import LogLine
-from evse_tui.support.text import printable
+from evse_tui.support.text import printable, shorten
 from evse_tui.wire.frames import Call, CallResult, Send
 from evse_tui.wire.tap import Crossing
 
@@ -39,7 +39,7 @@ def _outcome(call: Crossing, answer: Crossing | None) -> list[Cell]:
     if answer is None:
         words = " no answer" if call.line else " … no answer yet"
         return [(words, "muted")] if isinstance(call.frame, Call) else []
-    word = printable(verdict(answer))[:24]
+    word = shorten(printable(verdict(answer)), 30)
     style = "good" if word in _GOOD else "warning"
     if not isinstance(answer.frame, CallResult):
         style = "error"

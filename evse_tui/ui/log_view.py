@@ -107,7 +107,8 @@ class LogView(Widget, can_focus=True):
 
     def on_resize(self) -> None:
         if self.following:
-            self._top = self.book.forgotten + len(self.book.listed) - self.size.height + 2
+            spare = 2 if self.size.height >= ROOMY_ROWS else 0
+            self._top = self.book.forgotten + len(self.book.listed) - self.size.height + spare
         self.catch_up()
 
     def on_focus(self) -> None:

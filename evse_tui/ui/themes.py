@@ -51,8 +51,7 @@ def load_theme(path: Path) -> Theme:
     except (ValueError, RecursionError) as error:
         raise UserError(f"{path}: not valid TOML: {error}") from None
     file = documents.parse(ThemeFile, data, str(path))
-    variables = {"footer-key-foreground": file.primary}
-    return Theme(path.stem.lower(), variables=variables, **structs.asdict(file))
+    return Theme(path.stem.lower(), **structs.asdict(file))
 
 
 class Wardrobe:

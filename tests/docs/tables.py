@@ -7,8 +7,8 @@ from pathlib import Path
 from evse_tui.cli.main import main_parser, subcommand_names, subcommand_parser
 from evse_tui.control.registry import commands
 from evse_tui.support.discovery import classes_in
-from evse_tui.ui.app import KEYS
 from evse_tui.ui.dialogs.help import key_sections
+from evse_tui.ui.keys import KEYS
 from evse_tui.ui.live import Tab
 from tests.docs import core_tables
 

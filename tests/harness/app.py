@@ -11,8 +11,11 @@ from tests.harness.process import PATIENCE_SECONDS
 from tests.harness.rigs import make_rig
 
 
-def make_app(version="2.1", profile="dual-dc", dial=None, wardrobe=None, clock=None, **options):
-    return EvseApp(make_rig(version, profile, clock or ManualClock(), dial, **options), wardrobe)
+def make_app(
+    version="2.1", profile="dual-dc", dial=None, wardrobe=None, clock=None, switchboard=None, **more
+):
+    rig = make_rig(version, profile, clock or ManualClock(), dial, **more)
+    return EvseApp(rig, wardrobe, switchboard)
 
 
 class User:

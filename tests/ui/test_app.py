@@ -1,3 +1,6 @@
+import pytest
+from rich.color import Color, ColorSystem
+
 from evse_tui.ui.themes import Wardrobe
 from tests.harness.app import make_app, use
 from tests.harness.clock import ManualClock
@@ -122,3 +125,56 @@ def test_a_broken_theme_is_skipped_and_the_last_used_is_remembered(user_file, tm
 
     use(make_app(wardrobe=Wardrobe(None, tmp_path)), script)
     assert Wardrobe(None, tmp_path).chosen == "mine"
+
+
+@pytest.mark.parametrize("theme", ["dark", "light", "high-contrast"])
+def test_good_and_bad_news_keep_their_hue_in_16_colours(theme):
+    colours = Wardrobe().themes[theme]
+    hues = [
+        Color.parse(each).downgrade(ColorSystem.STANDARD).number % 8
+        for each in (colours.error, colours.success, colours.warning)
+    ]
+    assert hues == [1, 2, 3]  # ANSI red, green and yellow
+
+
+def test_the_key_bar_fits_the_width_follows_the_focus_and_takes_clicks():
+    async def script(user):
+        def bar():
+            return user.screen.splitlines()[-1].split()
+
+        assert bar()[-4:] == ["?", "Help", "q", "Quit"]
+        assert "CSMS" in bar() and "Zoom" not in bar()
+        await user.pilot.resize_terminal(140, 24)
+        await user.wait()
+        assert "Zoom" in bar()
+        await user.click("KeyBar", offset=(user.screen.splitlines()[-1].index("Filter"), 0))
+        assert bar() == ["esc", "Back", "f1", "Help"]
+
+    use(make_app(), script)
+
+
+def test_a_command_that_waits_says_so_until_it_answers():
+    clock = ManualClock()
+    csms = ScriptedCsms(clock, "1.6")
+    csms.reachable = False
+
+    async def script(user):
+        await user.command("plug 1", "start 1 --token SECRET-CARD")
+        await user.wait(2)
+        assert "… start is waiting" in user.screen
+        assert "SECRET" not in user.screen
+        assert "c CSMS" not in user.screen
+        await user.wait(60)
+        assert "start is waiting" not in user.screen
+
+    use(make_app("1.6", dial=csms.dial, clock=clock), script)
+
+
+def test_a_narrow_log_shows_the_state_and_the_readings():
+    async def script(user):
+        await user.command("plug 1", "start 1", "suspend 1", "resume 1")
+        await user.wait(10)
+        assert "Updated SuspendedEV" in user.screen
+        assert "Updated evse=1 0.647kWh" in user.screen
+
+    use(make_app(), script)

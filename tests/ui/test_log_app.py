@@ -27,3 +27,7 @@ def test_a_finding_leads_to_its_frame(tmp_path):
             assert "skipped line 1: no OCPP frame" in screen()
 
     asyncio.run(session())
+
+
+def test_its_looks(snap_compare, tmp_path):
+    assert snap_compare(make_app(tmp_path), press=["enter"])

@@ -2,6 +2,7 @@
 
 import pytest
 
+from evse_tui.control.connections import Connection, Switchboard
 from evse_tui.ui.themes import Wardrobe
 from tests.harness.app import make_app
 from tests.harness.clock import ManualClock
@@ -49,6 +50,12 @@ KEYS_TO = {
 @pytest.mark.parametrize("name", KEYS_TO)
 def test_dialog(looks_as_before, name):
     assert looks_as_before(make_app(), lambda user: user.press(*KEYS_TO[name]))
+
+
+def test_connect(looks_as_before):
+    current = Connection("wss://csms.example/ocpp", "LAB-1")
+    app = make_app(switchboard=Switchboard(current, lambda _: None))
+    assert looks_as_before(app, lambda user: user.press("n", "down", "down", *"3.0", "enter"))
 
 
 def test_palette(looks_as_before):

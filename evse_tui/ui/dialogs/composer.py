@@ -56,7 +56,6 @@ class Composer(Dialog[str]):
         self._list = Choices()
         self._editor = TextArea(compact=True, highlight_cursor_line=False)
         self._editor.cursor_blink = False
-        self._editor.styles.min_width = 44  # a timestamp fits on its key's line
         self._note = Lines()
 
     def compose(self) -> ComposeResult:
@@ -76,7 +75,7 @@ class Composer(Dialog[str]):
 
     def _narrow(self, text: str) -> None:
         self._list.set_options(
-            Option(line(draft.action, (f" {draft.title}", "italic")), str(index))
+            Option(line(draft.action, (f" · {draft.title}", "italic")), str(index))
             for index, draft in enumerate(self._drafts)
             if all(word in f"{draft.action} {draft.title}".lower() for word in text.lower().split())
         )

@@ -119,9 +119,8 @@ class ConnectDialog(Dialog[Destination]):
             for name, box in self._fields.items()
             if name in Connection.__struct_fields__
         }
-        return documents.parse(
-            Connection, typed | {"skip_verify": self._skip_verify.value}, "field"
-        )
+        typed["skip_verify"] = self._skip_verify.value
+        return documents.parse(Connection, typed, "not usable")
 
     def _say(self, text: str, style: str) -> None:
         self.query_one("#note", Static).update(line((text, style)))

@@ -53,7 +53,7 @@ class HelpDialog(Dialog[None]):
             yield Static(Content("\n").join(self._lines()))
 
     def _lines(self) -> Iterator[Content]:
-        yield line("To charge a car: p, Enter, s.")
+        yield line("To charge a car: p, Enter, s. To connect to your own CSMS: n.")
         for title, rows in self._sections.items():
             yield from (line(), line((title, "bold")))
             yield from (line((f"  {key:8}", "$primary"), words) for key, words in rows)

@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 
 from evse_tui.support.discovery import classes_in
 from evse_tui.ui.card import Card
-from evse_tui.ui.live import Lines, Tab, line, spread
+from evse_tui.ui.live import Lines, Tab, label_at, line, spread
 
 ROOMY_WIDTH, ROOMY_HEIGHT = 156, 42
 
@@ -69,14 +69,10 @@ class SettingsTab(Tab):
             self.current = next((card for card in self.cards if card in holders), self.current)
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is not self._names:
-            return
-        end = self._names.content_region.x
-        for card in self.cards:
-            end += len(self._label(card))
-            if event.screen_x < end:
-                self._choose(card)
-                return
+        x = event.screen_x - self._names.content_region.x
+        index = label_at(map(self._label, self.cards), x)
+        if event.widget is self._names and index is not None:
+            self._choose(self.cards[index])
 
     def _label(self, card: Card) -> str:
         return f"{'▸' if card is self.current else ' '} {card.TITLE}  "
