@@ -49,7 +49,7 @@ _STATE_COLOURS = {
 _MUTED = "$secondary"
 
 
-class PortPane(Live, can_focus=True):
+class PortPane(Live):
     def __init__(self, number: int) -> None:
         super().__init__(id=f"port-{number}")
         self.number = number
@@ -67,14 +67,16 @@ class PortPane(Live, can_focus=True):
     async def add_buttons(self) -> None:
         await self.query_one(".buttons").mount(*self._buttons.values())
 
+    def update_node_styles(self, animate: bool = True) -> None:
+        """Being selected changes only the border. Textual would style every child again."""
+        if self.is_attached:
+            self.app.stylesheet.update_nodes([self])
+
     def on_resize(self) -> None:
         self.sync()
 
-    def on_focus(self) -> None:
-        self.evse.select_port(self.number)
-
     def on_click(self, _: events.Click) -> None:
-        self.focus()
+        self.evse.select_port(self.number)
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.evse.select_port(self.number)

@@ -178,3 +178,18 @@ def test_a_narrow_log_shows_the_state_and_the_readings():
         assert "Updated evse=1 0.647kWh" in user.screen
 
     use(make_app(), script)
+
+
+def test_the_selected_port_of_many_is_scrolled_into_view():
+    async def script(user):
+        assert "Port 8" not in user.screen
+        await user.press("left", "p", "enter")
+        assert "▶ Port 8" in user.screen
+        assert vehicle_at(user, 8)
+        await user.press("l")
+        await user.click("#port-7", offset=(5, 2))
+        await user.press("up", "up", "up")
+        assert "▶ Port 1" in user.screen
+
+    ports = [{"kind": "ac", "max_kw": 11}] * 8
+    use(make_app(profile={"cabinets": [{"max_kw": 44, "ports": ports}]}), script)

@@ -11,7 +11,9 @@ from evse_tui.ui.port_pane import PortPane
 MIN_PANE_WIDTH = 39
 
 
-class PortsTab(Tab):
+class PortsTab(Tab, can_focus=True):
+    """It keeps the focus itself, since Textual repaints the whole screen when that moves."""
+
     TITLE = "Ports"
     ORDER = 1
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -37,11 +39,12 @@ class PortsTab(Tab):
         self.styles.grid_size_columns = self._columns
 
     def enter(self) -> None:
-        self.panes[self.evse.port - 1].focus()
+        self.screen.set_focus(self)
 
     def action_move(self, across: int, down: int) -> None:
+        count = len(self.panes)
         index = self.evse.port - 1 + across + down * self._columns
-        if across or 0 <= index < len(self.panes) + self._columns - 1:
-            self.panes[
-                index % len(self.panes) if across else min(index, len(self.panes) - 1)
-            ].focus()
+        if across or 0 <= index < count + self._columns - 1:
+            pane = self.panes[index % count if across else min(index, count - 1)]
+            self.evse.select_port(pane.number)
+            self.scroll_to_widget(pane, animate=False)
