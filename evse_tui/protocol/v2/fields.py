@@ -1,5 +1,7 @@
 """Field types that many OCPP 2.x messages share."""
 
+import json
+
 from evse_tui.protocol.block import present
 from evse_tui.station.station import Station
 from evse_tui.station.tokens import Token, Verdict
@@ -7,7 +9,7 @@ from evse_tui.station.transaction import Reading
 from evse_tui.support.clock import format_time, parse_time
 from evse_tui.support.text import shorten
 from evse_tui.wire.errors import ErrorCode, Refusal
-from evse_tui.wire.frames import MAX_ID_LENGTH, Call, Payload, encode
+from evse_tui.wire.frames import Payload
 
 
 def status(value: str, reason_code: str | None = None, detail: object = None) -> Payload:
@@ -71,5 +73,7 @@ def check_size(action: str, request: Payload, items: int, max_items: int, max_by
     """Enforce ItemsPerMessage and BytesPerMessage with the CALLERROR that the standard gives."""
     if items > max_items:
         raise Refusal(ErrorCode.OCCURRENCE, f"{items} items, but ItemsPerMessage is {max_items}")
-    if (size := len(encode(Call("x" * MAX_ID_LENGTH, action, request)))) > max_bytes:
-        raise Refusal(ErrorCode.FORMAT, f"{size} bytes, but BytesPerMessage is {max_bytes}")
+    # Its shortest spelling, so that a CSMS that keeps to the limit is never refused.
+    frame = json.dumps([2, "1", action, request], separators=(",", ":"), ensure_ascii=False)
+    if (size := len(frame.encode(errors="replace"))) > max_bytes:
+        raise Refusal(ErrorCode.FORMAT, f"{size} bytes or more, but BytesPerMessage is {max_bytes}")

@@ -101,7 +101,7 @@ class Reports(Block):
                 type=attribute,
                 value=attribute_value(model, slot, attribute) if readable else None,
                 mutability=variable.mutability.value,
-                persistent=variable.live is None,
+                persistent=variable.live is None or variable.mutability is not READ_ONLY,
             )
             for attribute in attributes(slot)
         ]
