@@ -8,18 +8,16 @@ import copy
 from collections.abc import Iterator
 from typing import Any
 
+from evse_tui.hardware.meter import IMPORT_REGISTER
 from evse_tui.protocol.courier import Courier
+from evse_tui.protocol.paging import frame_size
 from evse_tui.station.station import Station
 from evse_tui.station.variables.communication import MAX_FRAME
 from evse_tui.wire.endpoint import Failure, NoResult, Outcome
-from evse_tui.wire.frames import MAX_ID_LENGTH, Call, Payload, encode
+from evse_tui.wire.frames import Payload
 
 # A sampled value means the same without these.
 _IMPLIED = {"context": "Sample.Periodic", "location": "Outlet", "unitOfMeasure": {"unit": "Wh"}}
-
-
-def frame_size(action: str, payload: Payload) -> int:
-    return len(encode(Call("x" * MAX_ID_LENGTH, action, payload)))
 
 
 def fitted(station: Station, action: str, payload: Payload) -> Payload:
@@ -30,6 +28,8 @@ def fitted(station: Station, action: str, payload: Payload) -> Payload:
     for lost in _cuts(payload):  # noqa: B007 (the last one is reported)
         if frame_size(action, payload) <= limit:
             break
+    else:
+        station.journal.warning("lite", f"{action} cannot be made to fit {limit} bytes")
     if lost:
         station.journal.warning("lite", f"{action} left out {lost} to fit {limit} bytes")
     return payload
@@ -46,8 +46,11 @@ def _cuts(payload: Payload) -> Iterator[str | None]:
     while len(readings) > 2:
         readings[1:-1] = readings[2:-1:2]
         yield "readings from the middle"
-    while readings and len(samples := max((r["sampledValue"] for r in readings), key=len)) > 1:
-        samples.pop()
+    for measurand in _by_need(readings)[:0:-1]:
+        for reading in readings:
+            kept = (each for each in reading["sampledValue"] if each["measurand"] != measurand)
+            reading["sampledValue"] = list(kept)
+        readings[:] = [reading for reading in readings if reading["sampledValue"]]
         yield "its last measurands"
     schedule = payload.get("schedule", {})
     while len(periods := schedule.get("chargingSchedulePeriod", [])) > 1:
@@ -56,6 +59,12 @@ def _cuts(payload: Payload) -> Iterator[str | None]:
     while len(certificates := payload.get("certificateHashDataChain", [])) > 1:
         certificates.pop()
         yield "its last certificates"
+
+
+def _by_need(readings: list[Payload]) -> list[str]:
+    """Their measurands in order, but led by the register that a CSMS bills from."""
+    names = (each["measurand"] for reading in readings for each in reading["sampledValue"])
+    return sorted(dict.fromkeys(names), key=lambda name: name != IMPORT_REGISTER)
 
 
 class ConstrainedCourier(Courier):

@@ -14,6 +14,10 @@ BuildPage = Callable[[Sequence[T], int, bool], Payload]
 """(entries, page number from 0, whether more pages follow) -> payload"""
 
 
+def frame_size(action: str, payload: Payload) -> int:
+    return len(encode(Call("x" * MAX_ID_LENGTH, action, payload)))
+
+
 def pages(
     action: str, entries: Sequence[T], build: BuildPage[T], size: int, max_bytes: int
 ) -> Iterator[Payload]:
@@ -23,10 +27,10 @@ def pages(
         end = min(start + size, len(entries))
         while True:
             page = build(entries[start:end], number, end < len(entries))
-            frame = encode(Call("x" * MAX_ID_LENGTH, action, page))
-            if len(frame) <= max_bytes or end - start <= 1:
+            length = frame_size(action, page)
+            if length <= max_bytes or end - start <= 1:
                 break
-            end = min(end - 1, start + (end - start) * max_bytes // len(frame) + 1)
+            end = min(end - 1, start + (end - start) * max_bytes // length + 1)
         yield page
         start, number = end, number + 1
         if start >= len(entries):

@@ -87,9 +87,13 @@ def test_remote_start_cable_timeout(bench):
     assert not is_charging(bench)
 
 
-@case("TC_K_38", "Remote start transaction with charging profile - Ignore chargingProfile")
-def test_remote_start_ignores_a_profile_without_smart_charging(bench):
-    assert write(bench, "SmartChargingCtrlr.Enabled", "false") == "Accepted"
+@case(
+    "TC_K_38", "Remote start transaction with charging profile - Ignore chargingProfile", lite=True
+)
+def test_remote_start_ignores_a_profile_without_smart_charging(make, device):
+    switch = "Available" if device == "lite" else "Enabled"
+    bench = make(settings={f"SmartChargingCtrlr.{switch}": False})
+    bench.take()
     period = {"startPeriod": 0, "limit": 0}
     profile = {
         "id": 1,

@@ -11,14 +11,18 @@ from evse_tui.protocol.reminders import Reminders
 from evse_tui.protocol.v2.fields import status
 from evse_tui.station.smart.external import ExternalCleared, ExternalSet, Sort, sort_of
 from evse_tui.station.smart.profile import ChargingProfile, Document, Rejection
+from evse_tui.station.variables.communication import MAX_FRAME
 from evse_tui.station.variables.smart_charging import AVAILABLE, NOTIFY_WITH_SCHEDULES
 from evse_tui.support.clock import format_time
 from evse_tui.wire.errors import ErrorCode, Refusal
-from evse_tui.wire.frames import Payload
+from evse_tui.wire.frames import Payload, dumps
 from evse_tui.wire.version import Version
 
 if TYPE_CHECKING:
     from evse_tui.protocol.dialect import Dialect
+
+# Room for all of a ReportChargingProfiles but its profile, and for a transaction id in that.
+_REPORT_ENVELOPE_BYTES = 250
 
 
 def _selects(criteria: Payload, profile: ChargingProfile) -> bool:
@@ -33,7 +37,9 @@ def _selects(criteria: Payload, profile: ChargingProfile) -> bool:
 
 
 class SmartCharging(ChargingProfiles):
-    @vets("SetChargingProfile")
+    @vets(
+        "SetChargingProfile", "ClearChargingProfile", "GetChargingProfiles", "GetCompositeSchedule"
+    )
     def vet_available(self, _: Payload) -> None:
         if not self.station.model[AVAILABLE]:  # K01.FR.29
             raise Refusal(ErrorCode.NOT_SUPPORTED, "this station has no smart charging")
@@ -100,6 +106,10 @@ class SmartCharging(ChargingProfiles):
     def document(self, profile: Payload) -> Document:
         if self.version is Version.V201:
             refuse_negative_limits(profile)
+        if self.station.capabilities.constrained:
+            room = self.station.model[MAX_FRAME] - _REPORT_ENVELOPE_BYTES
+            if len(dumps(profile)) > room:  # a report cannot split a profile
+                raise Rejection("TooLargeElement", f"a profile must be at most {room} bytes")
         return profile
 
     def refusal(self, rejection: Rejection) -> Payload:

@@ -9,7 +9,7 @@ from typing import Any
 
 from evse_tui.station.device_model import Adjust, Catalogue, Slot
 from evse_tui.station.variable import READ_ONLY, Variable
-from evse_tui.station.variables.lite import MAX_PROFILES
+from evse_tui.station.variables.lite import MAX_CERTIFICATES, MAX_PROFILES
 from evse_tui.support.records import replace
 
 _SIZED = ("GetReport", "GetVariables", "SetVariables")
@@ -77,6 +77,10 @@ _DEFAULTS: dict[str, Any] = {
     "SmartChargingCtrlr.ChargingProfilePersistence[TxProfile]": False,
     "SmartChargingCtrlr.ChargingProfilePersistence[ChargingStationExternalConstraints]": False,
 }
+_CAPACITIES = {
+    "SecurityCtrlr.CertificateEntries": MAX_CERTIFICATES,
+    "SmartChargingCtrlr.Entries[ChargingProfiles]": MAX_PROFILES,
+}
 
 
 def as_in_lite(variable: Variable[Any]) -> Variable[Any]:
@@ -85,8 +89,10 @@ def as_in_lite(variable: Variable[Any]) -> Variable[Any]:
         changes["default"] = _DEFAULTS[variable.name]
     if variable.variable == "SupportsFeature":
         changes["default"] = False
-    if variable.name == "SmartChargingCtrlr.Entries[ChargingProfiles]":
-        changes["live_maximum"] = lambda station, _: station.model[MAX_PROFILES]
+    if capacity := _CAPACITIES.get(variable.name):
+        changes["live_maximum"] = lambda station, _: station.model[capacity]
+    if variable.name == "SecurityCtrlr.SecurityProfile":
+        changes["maximum"] = 2
     if variable.name in _FIXED:
         changes["mutability"] = READ_ONLY
     if variable.component not in _SECTION_6_2 and variable.variable in ("Available", "Enabled"):

@@ -106,7 +106,9 @@ class Keyring(Feature):
         """Raises UserError if `--cert` and `--key` cannot be used."""
         super().__init__(station)
         tls = station.setup.tls
-        self.folder = folder_of(station)
+        self.supported = station.capabilities.takes("SignCertificate")
+        """Whether the device has security profile 3."""
+        self.folder = folder_of(station) if self.supported else None
         self.given = _given_pair(tls.cert, tls.key) if tls.cert and tls.key else None
         self.trying_candidate = True
         self.problem: str | None = None

@@ -130,6 +130,8 @@ class Network(Feature):
     def store(self, route: Route) -> None:
         """SetNetworkProfile. Raises BadValue."""
         assert route.url and route.security is not None
+        if route.security == 3 and not self._keys.supported:
+            raise BadValue("a Lite device has no security profile 3", "InvalidNetworkConf")
         if route.security >= 2 and not _is_tls(route.url):
             raise BadValue(f"security profile {route.security} needs wss://", "InvalidNetworkConf")
         self._check_no_downgrade(route.security)

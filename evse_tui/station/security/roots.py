@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 from msgspec import to_builtins
 
+from evse_tui.station.device_model import Slot
 from evse_tui.station.feature import Feature
 from evse_tui.station.security.log import SecurityLog
-from evse_tui.station.variables.security import MAX_ROOTS
+from evse_tui.station.variables.security import CERTIFICATE_ENTRIES
 from evse_tui.support.errors import UserError
 
 if TYPE_CHECKING:
@@ -111,8 +112,8 @@ class Roots(Feature):
             raise UserError("has a serial number of more than 20 bytes")
         if not root.hashes:
             raise UserError("is signed neither by itself nor by an installed root")
-        if root.key not in self._installed and len(self._installed) >= MAX_ROOTS:
-            raise StoreFull(f"does not fit: {MAX_ROOTS} roots are installed")
+        if root.key not in self._installed and len(self._installed) >= self._capacity:
+            raise StoreFull(f"does not fit: {len(self._installed)} roots are installed")
         self._installed.put(root.key, to_builtins(root))
         self._record("installed", root)
         return root
@@ -123,6 +124,12 @@ class Roots(Feature):
         if path and any(root.key == each.key for each in _given_roots(path)):
             self._deleted.put(root.key, True)
         self._record("deleted", root)
+
+    @property
+    def _capacity(self) -> int:
+        model = self.station.model
+        entries = model.catalogue.variables.get(CERTIFICATE_ENTRIES.name, CERTIFICATE_ENTRIES)
+        return int(model.maximum(Slot(entries)) or 0)
 
     def _record(self, done: str, root: Root) -> None:
         detail = f"{root.type} {done}, {root.subject}, SHA-256 {root.sha[:12]}"

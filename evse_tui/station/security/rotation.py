@@ -88,7 +88,7 @@ class Rotation(Feature):
 
     def why_not(self, *, triggered: bool = False) -> str | None:
         """Why no rotation can start now, and the fix."""
-        if not self.station.capabilities.takes("SignCertificate"):
+        if not self._keys.supported:
             return "a Lite device has no profile 3: start without --lite"
         if self._keys.folder is None and not triggered:
             return "no key store: add --cert-store DIR or drop --ephemeral"

@@ -1,6 +1,7 @@
 """Limits that only a Lite device has."""
 
 from evse_tui.station.variable import ONLY_2X, READ_ONLY, Variable
+from evse_tui.station.variables.security import MAX_ROOTS
 
 QUEUE_BYTES = Variable(
     "LiteCtrlr.QueueBytes",
@@ -19,5 +20,14 @@ MAX_PROFILES = Variable(
     READ_ONLY,
     minimum=1,
     maximum=64,
+    versions=ONLY_2X,
+)
+MAX_CERTIFICATES = Variable(
+    "LiteCtrlr.Certificates",
+    5,
+    "How many root certificates fit; one frame can list five",
+    READ_ONLY,
+    minimum=1,
+    maximum=MAX_ROOTS,
     versions=ONLY_2X,
 )
