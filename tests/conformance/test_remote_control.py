@@ -18,7 +18,6 @@ from tests.harness.steps import (
     transcript,
     trigger,
     unlock,
-    write,
 )
 from tests.harness.transfers import reach, triggered, trust, update
 
