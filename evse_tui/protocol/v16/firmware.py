@@ -11,7 +11,7 @@ from evse_tui.protocol.common.transfers import (
     read_update,
 )
 from evse_tui.protocol.common.triggering import trigger
-from evse_tui.station.transfers.errors import Declined
+from evse_tui.station.declined import Declined
 from evse_tui.station.transfers.firmware import BUSY, Firmware
 from evse_tui.station.transfers.signing import UNSIGNED
 from evse_tui.station.transfers.update import FirmwareProgress, Update

@@ -10,7 +10,7 @@ from evse_tui.protocol.common.transfers import (
     read_retries,
     upload_on_request,
 )
-from evse_tui.station.transfers.errors import Declined
+from evse_tui.station.declined import Declined
 from evse_tui.station.transfers.logs import LogOrder, LogUploads, UploadProgress
 from evse_tui.support.clock import parse_time
 from evse_tui.wire.frames import Payload

@@ -10,7 +10,7 @@ from evse_tui.protocol.common.transfers import (
     read_update,
 )
 from evse_tui.protocol.v2.fields import status
-from evse_tui.station.transfers.errors import Declined
+from evse_tui.station.declined import Declined
 from evse_tui.station.transfers.firmware import Firmware
 from evse_tui.station.transfers.update import FirmwareProgress
 from evse_tui.wire.frames import Payload

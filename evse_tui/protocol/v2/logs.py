@@ -10,7 +10,7 @@ from evse_tui.protocol.common.transfers import (
     upload_on_request,
 )
 from evse_tui.protocol.v2.fields import status
-from evse_tui.station.transfers.errors import Declined
+from evse_tui.station.declined import Declined
 from evse_tui.station.transfers.logs import LogUploads, UploadProgress
 from evse_tui.wire.frames import Payload
 

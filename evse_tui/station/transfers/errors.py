@@ -1,13 +1,4 @@
-"""Why a request is turned down, or a transfer fails."""
-
-
-class Declined(Exception):
-    """The request is not taken. Nothing has changed."""
-
-    def __init__(self, reason_code: str, why: str, status: str = "Rejected") -> None:
-        super().__init__(why)
-        self.reason_code = reason_code
-        self.status = status
+"""Why a transfer fails."""
 
 
 class TransferFailed(Exception):

@@ -7,13 +7,14 @@ changes nothing but the version that the station reports.
 import asyncio
 from typing import TYPE_CHECKING, Any
 
+from evse_tui.station.declined import Declined
 from evse_tui.station.feature import Feature, Notice
 from evse_tui.station.registration import BootAccepted
 from evse_tui.station.security.log import SecurityLog
 from evse_tui.station.timekeeping import ClockAdjusted
 from evse_tui.station.transaction import TransactionEvent
 from evse_tui.station.transfers import signing
-from evse_tui.station.transfers.errors import Declined, TransferFailed
+from evse_tui.station.transfers.errors import TransferFailed
 from evse_tui.station.transfers.location import Location
 from evse_tui.station.transfers.transfer import Transfer, size_in_words
 from evse_tui.station.transfers.update import FirmwareProgress, Update, version_of
@@ -106,9 +107,9 @@ class Firmware(Feature):
     def _vet(self, update: Update) -> None:
         station = self.station
         if self.update and self.latest.status in _PAST_RECALL:
-            raise Declined(BUSY, "another firmware is being installed")
+            raise Declined("another firmware is being installed", BUSY)
         if self._provoked("Rejected"):
-            raise Declined("Unspecified", _ON_REQUEST)
+            raise Declined(_ON_REQUEST)
         Location.parse(update.url, station.model[FILE_PROTOCOLS])
         for status in ("InvalidCertificate", "RevokedCertificate"):
             if self._provoked(status):

@@ -9,7 +9,8 @@ from urllib.parse import quote, urljoin
 import httpx
 
 from evse_tui import __version__
-from evse_tui.station.transfers.errors import Declined, TransferFailed
+from evse_tui.station.declined import Declined
+from evse_tui.station.transfers.errors import TransferFailed
 from evse_tui.station.transfers.location import Location, proxy_for
 from evse_tui.station.transfers.transfer import Transfer
 from evse_tui.station.transfers.trust import system_context

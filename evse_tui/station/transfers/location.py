@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit
 
-from evse_tui.station.transfers.errors import Declined
+from evse_tui.station.declined import Declined
 from evse_tui.support.text import printable, shorten
 
 
@@ -27,15 +27,15 @@ class Location:
             port, host = parts.port, parts.hostname or ""
             host = host if ":" in host else host.encode("idna").decode()
         except ValueError:
-            raise Declined("InvalidURL", "the location has a malformed host or port") from None
+            raise Declined("the location has a malformed host or port", "InvalidURL") from None
         if parts.scheme.upper() not in protocols:
             given = f"the scheme {shorten(parts.scheme, 20)}" if parts.scheme else "no scheme"
-            raise Declined("InvalidURL", f"the location has {given}; use {', '.join(protocols)}")
+            raise Declined(f"the location has {given}; use {', '.join(protocols)}", "InvalidURL")
         if not host or port == 0:
-            raise Declined("InvalidURL", "the location names no host, or port 0")
+            raise Declined("the location names no host, or port 0", "InvalidURL")
         # Decoded, a line break would start a second FTP command.
         if printable(decoded := unquote(url.strip())) != decoded:
-            raise Declined("InvalidURL", "the location holds a control character")
+            raise Declined("the location holds a control character", "InvalidURL")
         user, password = unquote(parts.username or ""), unquote(parts.password or "")
         credentials = (user, password) if user or password else None
         return cls(parts.scheme, host, port, parts.path or "/", parts.query, credentials)

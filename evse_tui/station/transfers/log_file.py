@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from msgspec import Struct
 
+from evse_tui.station.declined import Declined
 from evse_tui.station.security.log import SecurityLog
-from evse_tui.station.transfers.errors import Declined
 from evse_tui.support.clock import format_time
 from evse_tui.support.text import printable
 
@@ -47,7 +47,7 @@ def collect(
 ) -> LogFile:
     """Raises Declined if there is nothing to upload."""
     if log_type not in _LOGS:
-        raise Declined("UnsupportedParam", f"this station keeps no {log_type}")
+        raise Declined(f"this station keeps no {log_type}", "UnsupportedParam")
     word, entries = _LOGS[log_type]
     lines = [
         f"{format_time(time)} {text}"
@@ -55,7 +55,7 @@ def collect(
         if (oldest or time) <= time <= (latest or time)
     ]
     if not lines:
-        raise Declined("NotFound", f"the {word} log has no entry in the time asked for")
+        raise Declined(f"the {word} log has no entry in the time asked for", "NotFound")
     identity, now = station.setup.identity, station.now()
     heading = f"# {word} log of {identity}, firmware {station.firmware_version}, {format_time(now)}"
     stem = re.sub(r"[^A-Za-z0-9_-]", "_", identity)[:100]

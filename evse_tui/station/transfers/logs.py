@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from evse_tui.station.declined import Declined
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature, Notice
 from evse_tui.station.registration import BootAccepted
-from evse_tui.station.transfers.errors import Declined, TransferFailed
+from evse_tui.station.transfers.errors import TransferFailed
 from evse_tui.station.transfers.location import Location
 from evse_tui.station.transfers.log_file import LogFile, collect
 from evse_tui.station.transfers.retries import Retries
@@ -54,7 +55,7 @@ class LogUploads(Feature):
         self._report_interrupted()
         try:
             if station.model[LOG_FAILURE] == "Rejected":
-                raise Declined("Unspecified", _ON_REQUEST)
+                raise Declined(_ON_REQUEST)
             location = Location.parse(order.url, station.model[FILE_PROTOCOLS])
             file = collect(station, order.log_type, order.oldest, order.latest)
         except Declined as refusal:

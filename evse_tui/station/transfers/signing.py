@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from evse_tui.station.declined import Declined
 from evse_tui.station.security.log import SecurityLog
 from evse_tui.station.security.roots import MANUFACTURER_ROOT, Roots
-from evse_tui.station.transfers.errors import Declined
 from evse_tui.station.transfers.update import Update
 from evse_tui.station.variables.transfers import UNSIGNED_FIRMWARE
 from evse_tui.support.errors import UserError
@@ -21,7 +21,7 @@ def vet(station: "Station", update: Update) -> None:
     if not update.signed:
         policy = station.model[UNSIGNED_FIRMWARE]
         if policy == "Refuse" or (policy == "Auto" and roots):
-            raise Declined(UNSIGNED, f"it is not signed; see {UNSIGNED_FIRMWARE.name}")
+            raise Declined(f"it is not signed; see {UNSIGNED_FIRMWARE.name}", UNSIGNED)
         return
     from evse_tui.support import code_signing
 
@@ -37,7 +37,7 @@ def vet(station: "Station", update: Update) -> None:
 
 def bad_certificate(station: "Station", why: str, status: str = "InvalidCertificate") -> Declined:
     station.feature(SecurityLog).record("InvalidFirmwareSigningCertificate", why)
-    return Declined("InvalidCertificate", why, status)
+    return Declined(why, "InvalidCertificate", status=status)
 
 
 def is_authentic(update: Update, digest: bytes) -> bool:
