@@ -7,4 +7,5 @@ from evse_tui.wire.frames import Payload
 class DataTransfer(Block):
     @answers("DataTransfer")
     def transfer(self, _: Payload) -> Payload:
-        return {"status": "UnknownVendorId"}
+        constrained = self.station.capabilities.constrained  # section 4 of the 2.Lite note
+        return {"status": "Rejected" if constrained else "UnknownVendorId"}

@@ -1,10 +1,8 @@
-"""The firmware and log messages that OCPP 2.x shares with the security extension of 1.6."""
+"""The firmware and log fields that OCPP 2.x shares with the security extension of 1.6."""
 
 from evse_tui.protocol.block import present
-from evse_tui.station.transfers.logs import LogOrder, LogUploads
 from evse_tui.station.transfers.retries import Retries
 from evse_tui.station.transfers.update import FirmwareProgress, FirmwareStatus, Update
-from evse_tui.support.clock import parse_time
 from evse_tui.wire.frames import Payload
 
 
@@ -25,18 +23,6 @@ def read_update(request: Payload) -> Update:
     )
 
 
-def read_log_order(request: Payload) -> LogOrder:
-    log = request["log"]
-    return LogOrder(
-        log["remoteLocation"],
-        read_retries(request),
-        request["logType"],
-        parse_time(log.get("oldestTimestamp")),
-        parse_time(log.get("latestTimestamp")),
-        int(request["requestId"]),
-    )
-
-
 def accepted(cancels: bool) -> str:
     return "AcceptedCanceled" if cancels else "Accepted"
 
@@ -50,8 +36,3 @@ def firmware_on_request(latest: FirmwareProgress) -> Payload:
     if latest.status in (FirmwareStatus.IDLE, FirmwareStatus.INSTALLED):
         return {"status": "Idle"}
     return notification(latest.status, latest.request_id)
-
-
-def upload_on_request(uploads: LogUploads) -> Payload:
-    running = uploads.running
-    return notification("Uploading", running.request_id) if running else {"status": "Idle"}

@@ -1,8 +1,7 @@
 """MeterValues outside the sampling of a transaction: clock-aligned and triggered."""
 
-from evse_tui.hardware.meter import IMPORT_REGISTER
-from evse_tui.protocol.block import Block, hears, present, triggers
-from evse_tui.station.metering import MeterRead
+from evse_tui.protocol.block import present
+from evse_tui.protocol.common.meter_values import Readings
 from evse_tui.station.transaction import Reading
 from evse_tui.station.variables.transactions import UPDATED_MEASURANDS
 from evse_tui.support.clock import format_time
@@ -26,31 +25,13 @@ def meter_value(reading: Reading) -> Payload:
     }
 
 
-class MeterValues(Block):
-    @hears(MeterRead)
-    def on_aligned(self, event: MeterRead) -> None:
-        if event.port and self.station.connector(event.port).transaction:
-            connector = self.station.connector(event.port)
-            self.station.transactions.report(connector, "MeterValueClock", event.reading)
-        else:
-            self._post(event.port, event.reading)
+class MeterValues(Readings):
+    triggered_measurands = UPDATED_MEASURANDS
 
-    @triggers("MeterValues")
-    def on_trigger(self, port: int | None) -> bool:
-        station = self.station
-        measurands = station.model[UPDATED_MEASURANDS] or (IMPORT_REGISTER,)
-        ports = range(1, len(station.connectors) + 1) if port is None else [port]
-        readings = [(each, station.metering.read(each, measurands, "Trigger")) for each in ports]
-        for each, reading in readings:
-            if reading:
-                self._post(each, reading)
-        return any(reading for _, reading in readings)
-
-    def _post(self, port: int, reading: Reading) -> None:
+    def request(self, port: int, reading: Reading) -> Payload:
         transaction = self.station.connector(port).transaction if port else None
-        request = present(
+        return present(
             connectorId=port,
             transactionId=transaction.csms_id if transaction else None,
             meterValue=[meter_value(reading)],
         )
-        self.post("MeterValues", request)

@@ -1,25 +1,23 @@
-"""Block K: charging profiles, the composite schedule and external limits."""
+"""Block K: charging profiles and the composite schedule."""
 
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from evse_tui.protocol.block import Block, answers, hears, present, vets
+from evse_tui.protocol.block import answers, present, vets
 from evse_tui.protocol.common.charging_profiles import ChargingProfiles, refuse_negative_limits
 from evse_tui.protocol.paging import send_report
-from evse_tui.protocol.reminders import Reminders
 from evse_tui.protocol.v2.fields import status
-from evse_tui.station.smart.external import ExternalCleared, ExternalSet, Sort, sort_of
 from evse_tui.station.smart.profile import ChargingProfile, Document, Rejection
 from evse_tui.station.variables.communication import MAX_FRAME
-from evse_tui.station.variables.smart_charging import AVAILABLE, NOTIFY_WITH_SCHEDULES
+from evse_tui.station.variables.smart_charging import AVAILABLE
 from evse_tui.support.clock import format_time
 from evse_tui.wire.errors import ErrorCode, Refusal
 from evse_tui.wire.frames import Payload, dumps
 from evse_tui.wire.version import Version
 
 if TYPE_CHECKING:
-    from evse_tui.protocol.dialect import Dialect
+    pass
 
 # Room for all of a ReportChargingProfiles but its profile, and for a transaction id in that.
 _REPORT_ENVELOPE_BYTES = 250
@@ -114,36 +112,3 @@ class SmartCharging(ChargingProfiles):
 
     def refusal(self, rejection: Rejection) -> Payload:
         return status("Rejected", rejection.reason_code, rejection)
-
-
-class ExternalLimits(Block):
-    def __init__(self, dialect: "Dialect") -> None:
-        super().__init__(dialect)
-        self._reminders = Reminders(self)
-
-    @hears(ExternalSet)
-    def on_set(self, event: ExternalSet) -> None:
-        profile = event.profile
-        limit = present(
-            chargingLimitSource=profile.source,
-            isGridCritical=event.critical,
-            isLocalGeneration=sort_of(profile) is Sort.GENERATION or None,
-        )
-        detailed = self.station.model[NOTIFY_WITH_SCHEDULES]
-        request = present(
-            evseId=profile.port,
-            chargingLimit=limit,
-            chargingSchedule=profile.document["chargingSchedule"] if detailed else None,
-        )
-        self._tell(profile, "NotifyChargingLimit", request)
-
-    @hears(ExternalCleared)
-    def on_cleared(self, event: ExternalCleared) -> None:
-        request = {"chargingLimitSource": event.profile.source, "evseId": event.profile.port}
-        self._tell(event.profile, "ClearedChargingLimit", request)
-
-    def _tell(self, profile: ChargingProfile, action: str, request: Payload) -> None:
-        self._reminders.post((profile.port, profile.source, sort_of(profile)), action, request)
-        for connector in self.station.transactions.running():  # K11.FR.04, K13.FR.03
-            if profile.port in (0, connector.number):
-                self.station.transactions.report(connector, "ChargingRateChanged")

@@ -1,15 +1,9 @@
-"""GetDiagnostics, and GetLog of the security extension."""
+"""GetDiagnostics and DiagnosticsStatusNotification."""
 
 from typing import TYPE_CHECKING
 
 from evse_tui.protocol.block import Block, answers, hears, triggers
-from evse_tui.protocol.common.transfers import (
-    accepted,
-    notification,
-    read_log_order,
-    read_retries,
-    upload_on_request,
-)
+from evse_tui.protocol.common.transfers import read_retries
 from evse_tui.station.declined import Declined
 from evse_tui.station.transfers.logs import LogOrder, LogUploads, UploadProgress
 from evse_tui.support.clock import parse_time
@@ -19,7 +13,7 @@ if TYPE_CHECKING:
     from evse_tui.protocol.dialect import Dialect
 
 
-class Logs(Block):
+class Diagnostics(Block):
     def __init__(self, dialect: "Dialect") -> None:
         super().__init__(dialect)
         self._uploads = self.station.feature(LogUploads)
@@ -36,34 +30,14 @@ class Logs(Block):
         except Declined:
             return {}
 
-    @answers("GetLog")
-    def get_log(self, request: Payload) -> Payload:
-        try:
-            name, cancels = self._uploads.request(read_log_order(request))
-        except Declined as refusal:
-            return {"status": refusal.status}
-        return {"status": accepted(cancels), "filename": name}
-
     @hears(UploadProgress)
     def _notify(self, event: UploadProgress) -> None:
-        if event.status == "AcceptedCanceled":  # no notification of 1.6 has it
-            return
-        if event.request_id is not None:
-            self.queue("LogStatusNotification", notification(event.status, event.request_id))
-        else:
+        if event.request_id is None and event.status != "AcceptedCanceled":  # 1.6 lacks the word
             status = event.status if event.status in ("Uploading", "Uploaded") else "UploadFailed"
             self.queue("DiagnosticsStatusNotification", {"status": status})
 
     @triggers("DiagnosticsStatusNotification")
-    def _on_diagnostics_trigger(self, _: int | None) -> bool:
+    def _on_trigger(self, _: int | None) -> bool:
         status = "Uploading" if self._uploads.running else "Idle"
         self.post("DiagnosticsStatusNotification", {"status": status})
-        return True
-
-    @triggers("LogStatusNotification")
-    def _on_log_trigger(self, _: int | None) -> bool:
-        running = self._uploads.running
-        plain = running and running.request_id is None
-        request = {"status": "Idle"} if plain else upload_on_request(self._uploads)
-        self.post("LogStatusNotification", request)
         return True
