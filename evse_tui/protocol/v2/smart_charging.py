@@ -1,24 +1,26 @@
-"""Block K: charging profiles, the composite schedule and external limits."""
+"""Block K: charging profiles and the composite schedule."""
 
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from evse_tui.protocol.block import Block, answers, hears, present, vets
+from evse_tui.protocol.block import answers, present, vets
 from evse_tui.protocol.common.charging_profiles import ChargingProfiles, refuse_negative_limits
 from evse_tui.protocol.paging import send_report
-from evse_tui.protocol.reminders import Reminders
 from evse_tui.protocol.v2.fields import status
-from evse_tui.station.smart.external import ExternalCleared, ExternalSet, Sort, sort_of
 from evse_tui.station.smart.profile import ChargingProfile, Document, Rejection
-from evse_tui.station.variables.smart_charging import AVAILABLE, NOTIFY_WITH_SCHEDULES
+from evse_tui.station.variables.communication import MAX_FRAME
+from evse_tui.station.variables.smart_charging import AVAILABLE
 from evse_tui.support.clock import format_time
 from evse_tui.wire.errors import ErrorCode, Refusal
-from evse_tui.wire.frames import Payload
+from evse_tui.wire.frames import Payload, dumps
 from evse_tui.wire.version import Version
 
 if TYPE_CHECKING:
-    from evse_tui.protocol.dialect import Dialect
+    pass
+
+# Room for all of a ReportChargingProfiles but its profile, and for a transaction id in that.
+_REPORT_ENVELOPE_BYTES = 250
 
 
 def _selects(criteria: Payload, profile: ChargingProfile) -> bool:
@@ -33,7 +35,9 @@ def _selects(criteria: Payload, profile: ChargingProfile) -> bool:
 
 
 class SmartCharging(ChargingProfiles):
-    @vets("SetChargingProfile")
+    @vets(
+        "SetChargingProfile", "ClearChargingProfile", "GetChargingProfiles", "GetCompositeSchedule"
+    )
     def vet_available(self, _: Payload) -> None:
         if not self.station.model[AVAILABLE]:  # K01.FR.29
             raise Refusal(ErrorCode.NOT_SUPPORTED, "this station has no smart charging")
@@ -100,40 +104,11 @@ class SmartCharging(ChargingProfiles):
     def document(self, profile: Payload) -> Document:
         if self.version is Version.V201:
             refuse_negative_limits(profile)
+        if self.station.capabilities.constrained:
+            room = self.station.model[MAX_FRAME] - _REPORT_ENVELOPE_BYTES
+            if len(dumps(profile)) > room:  # a report cannot split a profile
+                raise Rejection("TooLargeElement", f"a profile must be at most {room} bytes")
         return profile
 
     def refusal(self, rejection: Rejection) -> Payload:
         return status("Rejected", rejection.reason_code, rejection)
-
-
-class ExternalLimits(Block):
-    def __init__(self, dialect: "Dialect") -> None:
-        super().__init__(dialect)
-        self._reminders = Reminders(self)
-
-    @hears(ExternalSet)
-    def on_set(self, event: ExternalSet) -> None:
-        profile = event.profile
-        limit = present(
-            chargingLimitSource=profile.source,
-            isGridCritical=event.critical,
-            isLocalGeneration=sort_of(profile) is Sort.GENERATION or None,
-        )
-        detailed = self.station.model[NOTIFY_WITH_SCHEDULES]
-        request = present(
-            evseId=profile.port,
-            chargingLimit=limit,
-            chargingSchedule=profile.document["chargingSchedule"] if detailed else None,
-        )
-        self._tell(profile, "NotifyChargingLimit", request)
-
-    @hears(ExternalCleared)
-    def on_cleared(self, event: ExternalCleared) -> None:
-        request = {"chargingLimitSource": event.profile.source, "evseId": event.profile.port}
-        self._tell(event.profile, "ClearedChargingLimit", request)
-
-    def _tell(self, profile: ChargingProfile, action: str, request: Payload) -> None:
-        self._reminders.post((profile.port, profile.source, sort_of(profile)), action, request)
-        for connector in self.station.transactions.running():  # K11.FR.04, K13.FR.03
-            if profile.port in (0, connector.number):
-                self.station.transactions.report(connector, "ChargingRateChanged")
