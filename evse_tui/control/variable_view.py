@@ -1,5 +1,6 @@
 """Device-model variables as the operator sees them. Hidden values never pass through here."""
 
+from evse_tui.control.words import quoted
 from evse_tui.station.device_model import DeviceModel, Slot
 from evse_tui.station.station import Station
 from evse_tui.station.variable import READ_ONLY, WRITE_ONLY, BadValue, as_text
@@ -97,5 +98,4 @@ def objection(station: Station, slot: Slot, text: str) -> str:
 
 def set_line(slot: Slot, text: str) -> str:
     """The command that sets exactly this text."""
-    quoted = text.replace("\\", "\\\\").replace('"', '\\"')
-    return f'set {slot.name} "{quoted}"'
+    return f"set {slot.name} {quoted(text)}"

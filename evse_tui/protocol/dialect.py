@@ -112,13 +112,13 @@ class Dialect:
 
     def handle(self, action: str, request: Payload) -> Payload:
         """Answer a valid call of the CSMS, or raise Refusal."""
-        if not self.takes(action):
-            raise Refusal(ErrorCode.NOT_SUPPORTED, f"this station does not take {action}")
         if self.station.registration.status is BootStatus.REJECTED:
             if self.version is Version.V16:  # its section 4.2
                 raise Ignored("the boot was rejected")
             if request.get("requestedMessage") != "BootNotification":
                 raise Refusal(ErrorCode.SECURITY, "the boot was rejected")
+        if not self.takes(action):
+            raise Refusal(ErrorCode.NOT_SUPPORTED, f"this station does not take {action}")
         request = _with_integers(request)
         for vet in self.methods("vets", action):
             instead: Payload | None = vet(request)

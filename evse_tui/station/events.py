@@ -1,4 +1,4 @@
-"""The station's event bus. Events are frozen dataclasses, declared beside what publishes them."""
+"""The station's event bus. Events are frozen records, declared beside what publishes them."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar

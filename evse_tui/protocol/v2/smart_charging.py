@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from evse_tui.protocol.block import answers, present, vets
 from evse_tui.protocol.common.charging_profiles import ChargingProfiles, refuse_negative_limits
@@ -15,9 +14,6 @@ from evse_tui.support.clock import format_time
 from evse_tui.wire.errors import ErrorCode, Refusal
 from evse_tui.wire.frames import Payload, dumps
 from evse_tui.wire.version import Version
-
-if TYPE_CHECKING:
-    pass
 
 # Room for all of a ReportChargingProfiles but its profile, and for a transaction id in that.
 _REPORT_ENVELOPE_BYTES = 250

@@ -10,6 +10,7 @@ from textual.widgets import Button
 from textual.widgets.option_list import Option
 
 from evse_tui.control.commands.der import controls_of
+from evse_tui.control.words import quoted
 from evse_tui.hardware.der.dynamics import clamp
 from evse_tui.hardware.grid import FREQUENCY_RANGE, VOLTAGE_RANGE
 from evse_tui.ui.der.chart_view import ChartView
@@ -116,8 +117,7 @@ class GridTab(Tab):
 
     def action_clear(self) -> None:
         if control := self._selected.control:
-            escaped = control.id.replace("\\", "\\\\").replace('"', '\\"')
-            self.evse.run_line(f'der clear "{escaped}"')
+            self.evse.run_line(f"der clear {quoted(control.id)}")
         else:
             self.evse.tell("select a control that the CSMS has set", ok=False)
 
