@@ -10,7 +10,7 @@ ERROR_HANDLER = "evse-tui-ascii"
 _STAND_INS = {
     "-": "─━═–—╴╶╌┄▔",
     "|": "│┃║▏▕▎▊▌▐┆┊",
-    ">": "→▶►»⏎",
+    ">": "→▶▸►»⏎",
     "<": "←◀◄«",
     "^": "↑▲",
     "v": "↓▼✓",
@@ -23,6 +23,7 @@ _STAND_INS = {
     "=": "▄▅▀",
     "#": "▆▇█▓▉",
     "+": "±",
+    '"': "“”",
 }
 _TABLE = {symbol: plain for plain, symbols in _STAND_INS.items() for symbol in symbols}
 

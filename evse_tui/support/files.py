@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +77,30 @@ def read_json(path: Path) -> Any:
         return json.loads(text, object_pairs_hook=refuse_repeats)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise UserError(f"{path}, {place}: not valid JSON: {error.msg}") from None
+        raise UserError(f"{path}, {place}: not valid JSON: {_json_slip(error)}") from None
+    except (RecursionError, ValueError):
+        raise UserError(f"{path}: nested too deeply, or a number is too long") from None
+
+
+def _json_slip(error: json.JSONDecodeError) -> str:
+    """The parser only says what it expected. For the usual slips, say what it found."""
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if re.match(r",\s*[]}]", rest) or (before.endswith(",") and rest.startswith(("]", "}"))):
+        return "remove the comma before the closing bracket"
+    if rest.startswith(("//", "/*", "#")):
+        return "it cannot hold comments"
+    if rest.startswith("```"):
+        return "remove the ``` around it"
+    return 'use straight double quotes (")' if rest.startswith(("'", "“", "”")) else error.msg
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"{path}: not valid TOML: {error}") from None
     except (RecursionError, ValueError):
         raise UserError(f"{path}: nested too deeply, or a number is too long") from None
 

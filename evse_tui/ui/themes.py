@@ -1,6 +1,5 @@
 """Colour themes from TOML files, and the memory of which was used last."""
 
-import tomllib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from textual.theme import Theme
 
 from evse_tui.support import documents
 from evse_tui.support.errors import UserError, did_you_mean
-from evse_tui.support.files import read_text
+from evse_tui.support.files import read_text, read_toml
 from evse_tui.support.folders import data_files
 from evse_tui.support.private_files import make_private_folder
 
@@ -46,11 +45,7 @@ def _as_hex(name: str, colour: str) -> str:
 
 
 def load_theme(path: Path) -> Theme:
-    try:
-        data = tomllib.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise UserError(f"{path}: not valid TOML: {error}") from None
-    file = documents.parse(ThemeFile, data, str(path))
+    file = documents.parse(ThemeFile, read_toml(path), str(path))
     return Theme(path.stem.lower(), **structs.asdict(file))
 
 

@@ -1,7 +1,6 @@
 """Quirks: named sets of rules, one TOML file each, bundled or in the user's config folder."""
 
 import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +10,7 @@ from evse_tui.control.registry import parse
 from evse_tui.lab.faults.rule import Rule
 from evse_tui.support import documents
 from evse_tui.support.errors import UserError, did_you_mean
-from evse_tui.support.files import read_text, user_path
+from evse_tui.support.files import read_toml, user_path
 from evse_tui.support.folders import data_files
 from evse_tui.wire.version import AnyVersion, Version
 
@@ -66,13 +65,7 @@ class Quirk(Struct, frozen=True):
 
 
 def load_quirk(path: Path) -> Quirk:
-    try:
-        data = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise UserError(f"{path}: not valid TOML: {error}") from None
-    except (RecursionError, ValueError):
-        raise UserError(f"{path}: nested too deeply, or a number is too long") from None
-    quirk = Quirk(path, documents.parse(QuirkFile, data, str(path)))
+    quirk = Quirk(path, documents.parse(QuirkFile, read_toml(path), str(path)))
     if not _NAME.fullmatch(quirk.name) or quirk.name == "list":
         raise UserError(f"{path}: rename the file to one word, other than `list`")
     return quirk
