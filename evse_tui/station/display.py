@@ -15,12 +15,12 @@ from evse_tui.station.connector import Connector
 from evse_tui.station.declined import Declined
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature, Notice
-from evse_tui.station.sessions import Granted
+from evse_tui.station.granting import Granted
 from evse_tui.station.status import Activity
 from evse_tui.station.switches import switched_on
 from evse_tui.station.timekeeping import ClockAdjusted
 from evse_tui.station.tokens import Token
-from evse_tui.station.transaction import TransactionEvent
+from evse_tui.station.transaction import Grant, TransactionEvent
 from evse_tui.station.variables import display as settings
 from evse_tui.support.clock import format_time, parse_time
 from evse_tui.support.recent import Recent
@@ -76,6 +76,7 @@ class Driver(Struct):
 
     texts: Sequence[Text] = ()
     languages: Sequence[str] = ()
+    grant: Grant | None = None
 
 
 class Display(Feature):
@@ -203,7 +204,10 @@ class Display(Feature):
     def _welcome(self, event: Granted) -> None:
         self._drivers.pop(event.port, None)
         moved = self._drivers.pop(event.moved_from or 0, None)
+        if moved and not event.grant.same_as(moved.grant):  # left by a grant that came to nothing
+            moved = None
         if driver := moved or self._expected.take(event.grant.token.key):
+            driver.grant = event.grant
             self._drivers[event.port] = driver
 
     def _drop_with_transaction(self, event: TransactionEvent) -> None:

@@ -17,7 +17,7 @@ from evse_tui.station.connector import Connector
 from evse_tui.station.declined import Declined
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature, Notice
-from evse_tui.station.sessions import Granted
+from evse_tui.station.granting import Granted
 from evse_tui.station.station import Refreshed
 from evse_tui.station.switches import switched_on
 from evse_tui.station.timekeeping import ClockAdjusted

@@ -3,8 +3,6 @@
 A request that cannot be met raises UserError with the reason.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from evse_tui.hardware.faults import Fault
@@ -12,9 +10,16 @@ from evse_tui.hardware.vehicle import PluggedVehicle
 from evse_tui.station import transaction as causes
 from evse_tui.station.connector import Connector
 from evse_tui.station.events import Event
-from evse_tui.station.tokens import ACCEPTED, NO_TOKEN, Token, Verdict
+from evse_tui.station.granting import (
+    MASTER_PASS_STARTS_NOTHING,
+    REFUSED_TOKEN,
+    Granted,
+    Granting,
+    Veto,
+)
+from evse_tui.station.tokens import ACCEPTED, Token, Verdict
 from evse_tui.station.transaction import Cause, Grant
-from evse_tui.station.variables.authorization import AUTH_ENABLED, AUTHORIZE_REMOTE_START
+from evse_tui.station.variables.authorization import AUTHORIZE_REMOTE_START
 from evse_tui.station.variables.transactions import (
     MAX_ENERGY_ON_INVALID_ID,
     REPLUG_TIMES_OUT,
@@ -22,14 +27,14 @@ from evse_tui.station.variables.transactions import (
     STOP_ON_INVALID_ID,
     UNLOCK_ON_EV_DISCONNECT,
 )
-from evse_tui.station.waiting import Waiting
 from evse_tui.support.errors import UserError
 from evse_tui.support.records import replace
 
 if TYPE_CHECKING:
     from evse_tui.station.station import Station
 
-_MASTER_PASS_STARTS_NOTHING = "a master pass starts no transaction"
+__all__ = ["CableChanged", "Granted", "RemoteStartTaken", "Sessions"]
+
 _FAULT_REASONS = {
     Fault.GROUND: "GroundFault",
     Fault.OVER_CURRENT: "OvercurrentFault",
@@ -43,16 +48,6 @@ class CableChanged(Event, frozen=True):
     plugged: bool
 
 
-class Granted(Event, frozen=True):
-    """Published before the transaction that the grant may start."""
-
-    port: int
-    grant: Grant
-    cause: Cause
-    moved_from: int | None = None
-    """The port at which a grant for any port waited, before a cable came at this one."""
-
-
 class RemoteStartTaken(Event, frozen=True):
     """Published while the request is handled. Its grant follows, unless the token is refused."""
 
@@ -61,12 +56,13 @@ class RemoteStartTaken(Event, frozen=True):
 
 
 class Sessions:
+    __slots__ = ("_granting", "_station", "vetoes")
+
     def __init__(self, station: "Station") -> None:
         self._station = station
-        self.vetoes: list[Callable[[Connector, Grant], None]] = []
+        self.vetoes: list[Veto] = []
         """Each may raise UserError to keep a token off a port, as a reservation does."""
-        self._checking: set[int] = set()
-        self._waiting = Waiting(station)
+        self._granting = Granting(station, self.vetoes)
 
     def plug(self, connector: Connector, vehicle: PluggedVehicle) -> None:
         station, port = self._station, connector.port
@@ -82,9 +78,7 @@ class Sessions:
             station.journal.info("port", f"port {port.number}: {vehicle.spec.name} plugged in")
             station.publish_statuses()
             station.events.publish(CableChanged(port.number, plugged=True))
-            self._waiting.end(connector)
-            with suppress(UserError):  # the port may be out of service, or reserved
-                self._grant_to_new_cable(connector)
+            self._granting.greet_cable(connector)
             station.transactions.step(connector, causes.CABLE_IN)
 
     def unplug(self, connector: Connector) -> None:
@@ -100,7 +94,7 @@ class Sessions:
             station.transactions.step(connector, causes.CABLE_OUT)
             station.events.publish(CableChanged(port.number, plugged=False))
             if connector.grant and station.model[REPLUG_TIMES_OUT]:
-                self._waiting.begin(connector, connector.grant)
+                self._granting.waiting.begin(connector, connector.grant)
 
     def pause(self, connector: Connector, *, paused: bool) -> None:
         with self._station.changing():
@@ -116,9 +110,9 @@ class Sessions:
 
     async def start(self, connector: Connector, token: Token) -> None:
         """Authorize a token and let it charge, now or once a cable comes."""
-        self._check_free(connector)
-        self._checking.add(connector.number)
-        await self._authorize_and_grant(connector, Grant(token), causes.CARD_START)
+        self._granting.check_free(connector)
+        self._granting.checking.add(connector.number)
+        await self._granting.carry_out(connector, Grant(token), causes.CARD_START)
 
     async def tap(self, connector: Connector, token: Token) -> str:
         """Present a card, which starts or stops as a real reader would. Says what it did."""
@@ -126,13 +120,14 @@ class Sessions:
         if token.same_as(connector.locked_for):
             self.unlock(connector)
             return "cable unlocked"
-        if grant is None or (self._waiting.gives_way(connector) and not token.same_as(grant.token)):
+        gives_way = self._granting.waiting.gives_way(connector)
+        if grant is None or (gives_way and not token.same_as(grant.token)):
             await self.start(connector, token)
             return "authorized" if connector.grant else "master pass: all transactions stopped"
         if not token.same_as(grant.token):
             verdict = await self._verdict_to_stop(token, grant)
             if self._station.authorization.is_master_pass(verdict):
-                self._stop_all(token)
+                self.stop_all(token)
                 return "master pass: all transactions stopped"
             if not (verdict.group and verdict.group.same_as(grant.group)):
                 raise UserError(f"port {connector.number} is in use by a card of another group")
@@ -154,12 +149,11 @@ class Sessions:
         known = station.authorization.local_verdict(token)
         group = group or (known.group if known else None)
         if station.authorization.is_master_pass(Verdict(ACCEPTED, group=group)):
-            raise UserError(_MASTER_PASS_STARTS_NOTHING)
+            raise UserError(MASTER_PASS_STARTS_NOTHING)
         wanted = Grant(token, group, remote_start_id, any_port=port is None)
-        connector = self._pick_for(wanted) if port is None else station.connector(port)
-        self._check_free(connector)
-        self._check_vetoes(connector, wanted)
-        self._checking.add(connector.number)
+        connector = self._granting.pick_for(wanted) if port is None else station.connector(port)
+        self._granting.check(connector, wanted)
+        self._granting.checking.add(connector.number)
         station.events.publish(RemoteStartTaken(connector.number, token))
         station.scope.spawn(self._carry_out_remote_start(connector, wanted))
         return connector
@@ -172,6 +166,10 @@ class Sessions:
             self.end(connector, causes.CARD_STOP)
         else:
             raise UserError(f"port {connector.number} has no transaction to stop")
+
+    def stop_all(self, master_pass: Token) -> None:
+        for connector in self._station.transactions.running():
+            self.revoke(connector, causes.MASTER_PASS, master_pass)
 
     def revoke(self, connector: Connector, cause: Cause, token: Token | None = None) -> None:
         """Take the grant away. The stop points decide whether the transaction ends."""
@@ -214,7 +212,7 @@ class Sessions:
             else:
                 with station.changing():
                     allowed_wh = station.model[MAX_ENERGY_ON_INVALID_ID]
-                    connector.port.stop_at_wh["refused token"] = transaction.start_wh + allowed_wh
+                    connector.port.stop_at_wh[REFUSED_TOKEN] = transaction.start_wh + allowed_wh
 
     @staticmethod
     def vehicle_at(connector: Connector) -> PluggedVehicle:
@@ -223,128 +221,17 @@ class Sessions:
         return connector.port.vehicle
 
     def is_authorizing(self, connector: Connector) -> bool:
-        return connector.number in self._checking
+        return connector.number in self._granting.checking
 
     async def _carry_out_remote_start(self, connector: Connector, wanted: Grant) -> None:
         checked = self._station.model[AUTHORIZE_REMOTE_START] and wanted.token.is_credential
         try:
-            await self._authorize_and_grant(connector, wanted, causes.REMOTE_START, checked=checked)
+            await self._granting.carry_out(connector, wanted, causes.REMOTE_START, checked=checked)
         except UserError as refusal:
             self._station.journal.warning("auth", f"remote start given up: {refusal}")
-
-    async def _authorize_and_grant(
-        self, connector: Connector, wanted: Grant, cause: Cause, *, checked: bool = True
-    ) -> None:
-        station, token = self._station, wanted.token
-        verdict = Verdict(ACCEPTED, group=wanted.group)
-        try:
-            if checked:
-                verdict = await self._accepted_verdict(token)
-        finally:
-            self._checking.discard(connector.number)
-        if station.authorization.is_master_pass(verdict):
-            if cause is causes.REMOTE_START:
-                raise UserError(_MASTER_PASS_STARTS_NOTHING)
-            self._stop_all(token)
-            return
-        if verdict.ports and connector.number not in verdict.ports:
-            raise UserError(f"the token is not valid at port {connector.number}")
-        any_port = wanted.any_port and not verdict.ports
-        group = verdict.group or wanted.group
-        # A fresh Token object marks this grant as not yet announced in a transaction.
-        grant = Grant(replace(token), group, wanted.remote_start_id, any_port)
-        self._check_free(connector)  # much can happen while the CSMS thinks
-        self._check_vetoes(connector, grant)
-        with station.changing():
-            for parked, _ in self._waiting.roaming():
-                if wanted.any_port and self._waiting.gives_way(parked):
-                    parked.grant = None
-            if connector.grant:
-                self.revoke(connector, cause)
-            self._grant(connector, grant, cause)
-            station.transactions.step(connector, cause)
-        if not connector.plugged:
-            self._waiting.begin(connector, grant)
-
-    def _grant(
-        self, connector: Connector, grant: Grant, cause: Cause, moved_from: int | None = None
-    ) -> None:
-        connector.grant, connector.port.withdrawn = grant, False
-        connector.port.stop_at_wh.pop("refused token", None)
-        if connector.transaction:
-            connector.transaction.extras.pop("refused", None)
-        self._station.events.publish(Granted(connector.number, grant, cause, moved_from))
-
-    def _grant_to_new_cable(self, connector: Connector) -> None:
-        """From a remote start that named no port, or with authorization off, from no token."""
-        self._check_free(connector)
-        for parked, grant in self._waiting.roaming():
-            if not parked.reserved:
-                self._check_vetoes(connector, grant)
-                parked.grant = None
-                self._grant(connector, grant, causes.REMOTE_START, parked.number)
-                return
-        if not self._station.model[AUTH_ENABLED]:
-            grant = Grant(replace(NO_TOKEN))
-            self._check_vetoes(connector, grant)
-            self._grant(connector, grant, causes.CABLE_IN)
-
-    async def _accepted_verdict(self, token: Token) -> Verdict:
-        verdict = await self._station.authorization.decide(token)
-        if not verdict.accepted:
-            raise UserError(f"the token was refused: {verdict.status}")
-        return verdict
 
     async def _verdict_to_stop(self, token: Token, grant: Grant) -> Verdict:
         known = self._station.authorization.local_verdict(token)
         if known and known.accepted and known.group and known.group.same_as(grant.group):
             return known
-        return await self._accepted_verdict(token)
-
-    def _stop_all(self, master_pass: Token) -> None:
-        for connector in self._station.transactions.running():
-            self.revoke(connector, causes.MASTER_PASS, master_pass)
-
-    def _pick_for(self, wanted: Grant) -> Connector:
-        """A port reserved for the token, else one with a waiting vehicle, else any free one."""
-        free = []
-        for connector in self._station.connectors:
-            try:
-                self._check_free(connector)
-                self._check_vetoes(connector, wanted)
-            except UserError:
-                continue
-            free.append(connector)
-        if not free:
-            raise UserError("no port is free")
-        return min(free, key=_rank_for_remote_start)
-
-    def _check_free(self, connector: Connector) -> None:
-        number, port = connector.number, connector.port
-        if port.fault:
-            raise UserError(f"port {number} has fault {port.fault}: run `error {number} clear`")
-        if reason := self._station.availability.why_not(number):
-            raise UserError(f"port {number} is unavailable: {reason}")
-        if connector.grant and not self._waiting.gives_way(connector):
-            state = "charging" if connector.plugged else "authorized"
-            raise UserError(f"port {number} is already {state}: stop it first")
-        if number in self._checking:
-            raise UserError(f"port {number} is already checking a token")
-        if self._station.resets.rebooting:
-            raise UserError("the station is rebooting")
-        if refusal := self._station.registration.refusal:
-            raise UserError(refusal)
-
-    def _check_vetoes(self, connector: Connector, grant: Grant) -> None:
-        for veto in self.vetoes:
-            veto(connector, grant)
-
-
-def _rank_for_remote_start(connector: Connector) -> tuple[bool, ...]:
-    waits_for_this_port = connector.grant is not None and not connector.grant.any_port
-    return (
-        not connector.reserved,
-        not connector.plugged,
-        connector.port.withdrawn,
-        waits_for_this_port,
-    )
+        return await self._granting.accepted_verdict(token)

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 
 class Waiting:
+    __slots__ = ("_station",)
+
     def __init__(self, station: "Station") -> None:
         self._station = station
 

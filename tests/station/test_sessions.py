@@ -14,9 +14,11 @@ from tests.harness.steps import (
     new_statuses,
     starts,
     token_in,
+    token_info,
     transcript,
     unlock,
 )
+from tests.station.smart.calls import profile
 
 TAP = f"tap 1 {CARD}"
 FIXED_CABLE = {
@@ -24,10 +26,10 @@ FIXED_CABLE = {
 }
 
 
-def start_anywhere(bench, token=CARD):
+def start_anywhere(bench, token=CARD, **more):
     if bench.is_16:
-        return bench.call("RemoteStartTransaction", {"idTag": token})["status"]
-    request = {"remoteStartId": 7, "idToken": id_token(token)}
+        return bench.call("RemoteStartTransaction", {"idTag": token, **more})["status"]
+    request = {"remoteStartId": 7, "idToken": id_token(token), **more}
     return bench.call("RequestStartTransaction", request)["status"]
 
 
@@ -57,6 +59,54 @@ class TestRemoteStartWithNoPort:
         charge(bench, 1)
         bench.do("error 2 F")
         assert start_anywhere(bench) == "Rejected"
+
+
+class TestRemoteStartWithNoPortWhileItsTokenIsChecked:
+    @staticmethod
+    def begin(bench, **more):
+        bench.do("set AuthorizeRemoteTxRequests true")
+        bench.csms.answer_next("Authorize", SILENCE)
+        assert start_anywhere(bench, **more) == "Accepted"
+
+    @staticmethod
+    def accept(bench, **more):
+        (asked,) = bench.take("Authorize")
+        ((field, info),) = token_info(bench).items()
+        bench.write([3, asked.id, {field: info | more}])
+
+    @pytest.mark.parametrize("port", [1, 2])
+    def test_it_takes_the_cable_that_came_meanwhile_with_its_profile(self, bench, port):
+        self.begin(bench, chargingProfile=profile(bench, 7000, "TxProfile", "Relative"))
+        bench.do(f"plug {port}")
+        self.accept(bench)
+        bench.do(f"plug {3 - port}")
+        assert [bench.port(each)["allocated_kw"] for each in (port, 3 - port)] == [7, 0]
+        assert [token_in(start) for start in starts(bench)] == [CARD]
+
+    def test_it_leaves_a_port_that_failed_meanwhile(self, bench):
+        self.begin(bench)
+        bench.do("error 1 F")
+        self.accept(bench)
+        bench.do("plug 2")
+        assert is_charging(bench, 2)
+
+    def test_it_goes_to_a_port_at_which_the_token_is_valid(self, boot, version_2x):
+        bench = boot(version_2x)
+        self.begin(bench)
+        self.accept(bench, evseId=[2])
+        bench.do("plug 1", "plug 2")
+        assert (is_charging(bench, 1), is_charging(bench, 2)) == (False, True)
+
+    def test_it_brings_its_own_driver_message_and_no_earlier_one(self, boot, version_2x):
+        bench = boot(version_2x)
+        for_ann = {"personalMessage": {"format": "UTF8", "content": "Hello Ann"}}
+        bench.csms.answer_next("Authorize", {"idTokenInfo": {"status": "Accepted"} | for_ann})
+        bench.do(f"tap 1 {OTHER_CARD}", "wait 60")
+        bench.take()
+        self.begin(bench)
+        bench.do("plug 2")
+        self.accept(bench, personalMessage={"format": "UTF8", "content": "Hello Bob"})
+        assert bench.port(2)["display"] == ["Hello Bob"]
 
 
 class TestASecondAuthorizationBeforeTheCable:

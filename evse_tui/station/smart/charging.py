@@ -14,8 +14,9 @@ from msgspec import Struct
 from evse_tui.station.device_model import VariableChanged
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature
+from evse_tui.station.granting import Granted
 from evse_tui.station.registration import LinkDown, LinkUp
-from evse_tui.station.sessions import CableChanged, Granted
+from evse_tui.station.sessions import CableChanged
 from evse_tui.station.smart import checks
 from evse_tui.station.smart.composite import MAX_STEPS, Composite, compose
 from evse_tui.station.smart.profile import (
