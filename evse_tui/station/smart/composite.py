@@ -14,6 +14,7 @@ from evse_tui.support.records import replace
 MAX_STEPS = 1024
 # How often a profile may be looked at for one composite, so that no request holds the engine up.
 MAX_WORK = 20_000
+_LEAST_WORK = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,16 +49,17 @@ def compose(
     max_steps: int = MAX_STEPS,
 ) -> Composite:
     """For a port, or with number 0 the most that the station draws from the grid."""
-    cost = max(len(profiles), 4) * (1 if number else len(site.outlets))
     steps: list[Step] = []
-    moment, offset = datetime.fromtimestamp(start, UTC), 0
-    for _ in range(max(MAX_WORK // cost, 1)):
+    moment, offset, work = datetime.fromtimestamp(start, UTC), 0, 0
+    while work < MAX_WORK:
         if number:
-            order = order_at(profiles, site, number, start + offset)
-            step, until = _port_step(order, site.outlets[number], unit), order.until
+            orders = [order_at(profiles, site, number, start + offset)]
+            step = _port_step(orders[0], site.outlets[number], unit)
         else:
             orders = orders_at(profiles, site, start + offset)
-            step, until = _station_step(orders, site, unit), min(each.until for each in orders)
+            step = _station_step(orders, site, unit)
+        until = min(each.until for each in orders)
+        work += sum(max(each.looks, _LEAST_WORK) for each in orders)
         if not steps or step != steps[-1]:
             if len(steps) == max_steps:
                 break

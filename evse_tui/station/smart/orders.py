@@ -10,6 +10,7 @@ Pure: all that it knows of the station is in `Site`.
 
 import math
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from msgspec import Struct
 
@@ -23,6 +24,9 @@ NAMES = BY_PROFILE, BY_EXTERNAL, BY_EXTERNAL_SETPOINT = (
     "external setpoint",
 )
 _PER_PORT = (Purpose.TX_DEFAULT, Purpose.PRIORITY)
+_WITH_SEVERAL_SOURCES = (Purpose.EXTERNAL, Purpose.GENERATION)
+# At one stack level, a port's own profile leads over one for all ports.
+_RANK = attrgetter("stack_level", "port")
 
 
 class Outlet(Struct, frozen=True):
@@ -84,6 +88,8 @@ class Order(Struct, frozen=True):
     profile: ChargingProfile | None = None
     """The one that steers the transaction."""
     period: Period | None = None
+    looks: int = 0
+    """How many profiles were looked at to work it out."""
 
     @property
     def mode(self) -> Mode:
@@ -106,7 +112,7 @@ class _Active(Struct, frozen=True):
 def order_at(profiles: Iterable[ChargingProfile], site: Site, number: int, at: int) -> Order:
     """For a port, or with number 0 the ceilings on the whole station."""
     outlet = site.outlets[number]
-    active, until = _active_at(profiles, site, outlet, at)
+    active, until, looks = _active_at(profiles, site, outlet, at)
     purposes = (Purpose.PRIORITY,) * outlet.priority + (Purpose.TX, Purpose.TX_DEFAULT)
     steering = next(filter(None, (_leader(active, each) for each in purposes)), None)
     steering = steering if number else None
@@ -134,6 +140,7 @@ def order_at(profiles: Iterable[ChargingProfile], site: Site, number: int, at: i
         chosen if phases == 1 and outlet.wired_phases > 1 else None,
         steering.profile if steering else None,
         steering.period if steering else None,
+        looks,
     )
 
 
@@ -148,27 +155,34 @@ def orders_at(profiles: Sequence[ChargingProfile], site: Site, at: int) -> list[
 
 def _active_at(
     profiles: Iterable[ChargingProfile], site: Site, outlet: Outlet, at: int
-) -> tuple[list[_Active], float]:
-    active, until = [], NEVER
-    for profile in profiles:
-        feeds_the_station = profile.purpose is Purpose.GENERATION and not outlet.number
-        if profile.port in (0, outlet.number) or feeds_the_station:
+) -> tuple[list[_Active], float, int]:
+    """Those that count, when that may next change, and how many were looked at.
+
+    What is outranked is passed over: its changes cannot show until its leader's do.
+    """
+    active, until, looks = [], NEVER, 0
+    led: set[Purpose] = set()
+    for profile in sorted(profiles, key=_RANK, reverse=True):
+        purpose = profile.purpose
+        if purpose in led:
+            continue
+        if profile.port in (0, outlet.number) or (
+            purpose is Purpose.GENERATION and not outlet.number
+        ):
             period, change = profile.period_at(
                 at, outlet.began, site.offline_since, site.utc_offset
             )
-            until = min(until, change)
+            until, looks = min(until, change), looks + 1
             if period:
                 active.append(_Active(profile, period))
-    return active, until
+                if purpose not in _WITH_SEVERAL_SOURCES:
+                    led.add(purpose)
+    return active, until, looks
 
 
 def _leader(active: Iterable[_Active], purpose: Purpose) -> _Active | None:
-    """At one stack level, a port's own profile leads over one for all ports."""
-    return max(
-        (each for each in active if each.profile.purpose is purpose),
-        key=lambda each: (each.profile.stack_level, each.profile.port),
-        default=None,
-    )
+    """`active` is in order of rank."""
+    return next((each for each in active if each.profile.purpose is purpose), None)
 
 
 class _Rates(Struct, frozen=True):
