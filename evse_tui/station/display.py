@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msgspec import Struct
 
+from evse_tui.station.bounds import KIB, oversize
 from evse_tui.station.connector import Connector
 from evse_tui.station.declined import Declined
 from evse_tui.station.events import Event
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from evse_tui.station.station import Station
 
 TURN_SECONDS = 5
+# The schema bounds every other part of a message.
+MAX_DISPLAY_BYTES = 4 * KIB
 _STATES = {
     Activity.FAULTED: "Faulted",
     Activity.UNAVAILABLE: "Unavailable",
@@ -175,6 +178,8 @@ class Display(Feature):
             raise Declined("no such transaction runs", "TxNotFound", status="UnknownTransaction")
         if message.port and not station.has_port(message.port):
             raise Declined("there is no such port", "UnknownEvse")
+        if why := oversize("the field display", message.display, MAX_DISPLAY_BYTES):
+            raise Declined(why, "TooLargeElement")
         if message.id < 0:
             raise Declined("the id is negative", "ValuePositiveOnly")
         if message.ends and message.ends <= max(station.now(), message.starts or station.now()):

@@ -62,6 +62,8 @@ class Granting:
             raise UserError("the station is rebooting")
         if refusal := self._station.registration.refusal:
             raise UserError(refusal)
+        if self._station.outbox.exhausted:
+            raise UserError("the queue is full: the CSMS must take some of it first")
 
     def check(self, connector: Connector, grant: Grant) -> None:
         self.check_free(connector)

@@ -51,16 +51,17 @@ class LocalList:
         self, version: int, changes: list[tuple[Token, Verdict | None]], *, full: bool
     ) -> ListUpdate:
         """Apply all of an update or none of it. A token with no verdict is removed."""
-        model = self._station.model
         keyed = {token.key: verdict for token, verdict in changes}
-        faulty = len(keyed) < len(changes) or (full and None in keyed.values())
-        if not self.enabled or version <= 0 or faulty or len(changes) > model[LIST_ITEMS]:
-            return ListUpdate.FAILED
+        if flaw := self._flaw(version, keyed, len(changes), full=full):
+            return self._refuse(ListUpdate.FAILED, flaw)
         if not full and version <= self.version:
-            return ListUpdate.VERSION_MISMATCH
+            stale = f"its version must be above {self.version}"
+            return self._refuse(ListUpdate.VERSION_MISMATCH, stale)
         kept = set() if full else set(self._entries) - set(keyed)
-        if len(kept) + sum(map(bool, keyed.values())) > model[LIST_CAPACITY]:
-            return ListUpdate.FAILED
+        size, most = len(kept) + sum(map(bool, keyed.values())), self._station.model[LIST_CAPACITY]
+        if size > most:
+            too_many = f"the list would hold {size:,} tokens; the limit is {most:,}"
+            return self._refuse(ListUpdate.FAILED, too_many)
         if full:
             self._entries.clear()
         for key, verdict in keyed.items():
@@ -70,3 +71,22 @@ class LocalList:
                 self._entries.delete(key)
         self._station.facts.put("local-list-version", version)
         return ListUpdate.ACCEPTED
+
+    def _flaw(
+        self, version: int, keyed: dict[str, Verdict | None], count: int, *, full: bool
+    ) -> str | None:
+        if not self.enabled:
+            return "the list is switched off"
+        if version <= 0:
+            return "its version must be above 0"
+        if count > (most := self._station.model[LIST_ITEMS]):
+            return f"it has {count:,} tokens; the limit for one message is {most:,}"
+        if len(keyed) < count:
+            return "it names a token twice"
+        if full and None in keyed.values():
+            return "a full update needs a status for every token"
+        return None
+
+    def _refuse(self, outcome: ListUpdate, why: str) -> ListUpdate:
+        self._station.journal.warning("auth", f"list update refused: {why}")
+        return outcome

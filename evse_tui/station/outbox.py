@@ -1,7 +1,8 @@
 """Messages that must reach the CSMS, in order. Each stays in the store until it is answered.
 
 When the outbox is full it gives up meter values only: first those in the middle of a transaction,
-then a transaction's first and last. Starts, ends and state changes are never dropped.
+then a transaction's first and last. Other messages may overfill it by `HEADROOM`. Then it is
+exhausted: it takes only starts and ends, and the station authorizes no more charging.
 """
 
 from collections import OrderedDict, deque
@@ -14,6 +15,8 @@ from evse_tui.station.variables.communication import QUEUE_LIMIT
 
 if TYPE_CHECKING:
     from evse_tui.station.station import Station
+
+HEADROOM = 10_000
 
 
 class Parcel(Struct):
@@ -58,6 +61,10 @@ class Outbox:
         return len(self) > self._station.model[QUEUE_LIMIT]
 
     @property
+    def exhausted(self) -> bool:
+        return len(self) >= self._station.model[QUEUE_LIMIT] + HEADROOM
+
+    @property
     def head_number(self) -> int | None:
         return next(iter(self._order), None)
 
@@ -77,16 +84,15 @@ class Outbox:
         *,
         expendable: bool = False,
     ) -> None:
+        if self.exhausted and not self._starts_or_ends(transaction):
+            self._count_drop("all but starts and ends")
+            return
         parcel = Parcel(self.next_number, action, payload, transaction, expendable)
         self._shelf.put(str(parcel.number), parcel.dump())
         self._index(parcel)
         while self.overfull and (victim := self._least_needed()):
             self.remove(victim)
-            self.dropped += 1
-            if self.dropped % 1000 == 1:
-                self._station.journal.warning(
-                    "queue", f"the queue is full: dropping meter values ({self.dropped} so far)"
-                )
+            self._count_drop("meter values")
 
     def count_attempt(self, parcel: Parcel) -> None:
         parcel.attempts += 1
@@ -106,6 +112,20 @@ class Outbox:
                 self._has_middle.pop(transaction, None)
             if not readings:
                 del self._readings[transaction]
+
+    def _starts_or_ends(self, transaction_id: str | None) -> bool:
+        """Of the message that is being made: it is its transaction's first, or that is over."""
+        running = (connector.transaction for connector in self._station.connectors)
+        return transaction_id is not None and not any(
+            each and each.id == transaction_id and each.next_seq_no > 1 for each in running
+        )
+
+    def _count_drop(self, what: str) -> None:
+        self.dropped += 1
+        if self.dropped % 1000 == 1:
+            self._station.journal.warning(
+                "queue", f"the queue is full: dropping {what} ({self.dropped} so far)"
+            )
 
     def _index(self, parcel: Parcel) -> None:
         self._order[parcel.number] = parcel.transaction

@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from evse_tui.hardware.profile import MAX_PORTS
 from evse_tui.support.clock import format_time, parse_time
 
 ACCEPTED = "Accepted"
@@ -70,7 +71,8 @@ class Verdict(Struct, frozen=True):
             "expires": format_time(self.expires) if self.expires else None,
             "group": self.group.dump() if self.group else None,
             "priority": self.priority,
-            "ports": self.ports,
+            # The list has no bound, so 0 stands for all the ports that no station has.
+            "ports": sorted({port if 1 <= port <= MAX_PORTS else 0 for port in self.ports}),
         }
 
     @classmethod

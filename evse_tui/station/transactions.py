@@ -163,6 +163,8 @@ class Transactions:
         port, points = connector.port, self._station.model[START_POINT]
         if port.fault or not port.in_service:
             return False
+        if connector.grant is None and self._station.outbox.exhausted:
+            return False
         if gained.intersection(points) or "EnergyTransfer" in gained:
             return True
         # A second session on the same cable finds its start point already true.

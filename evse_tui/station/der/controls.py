@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from evse_tui.hardware.der.kinds import GUARDS_AGAINST, MAY_TRIP, ControlType
 from evse_tui.hardware.der.settings import Curve
 from evse_tui.hardware.der.zones import clearing_time
+from evse_tui.station.bounds import KIB, oversize
 from evse_tui.station.der.alarms import AlarmWatch
 from evse_tui.station.der.stack import Control, Stack, Standing
 from evse_tui.station.events import Event
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from evse_tui.station.station import Station
 
 MAX_CONTROLS = 500
+MAX_CONTROL_BYTES = 8 * KIB
 # A timer may ring this early.
 _SLACK_SECONDS = 1e-3
 
@@ -84,6 +86,8 @@ class DerControls(Feature):
 
     def set(self, control: Control) -> list[str]:
         """Add a control, or replace the one with its id. Returns the ids that this supersedes."""
+        if why := oversize("the control", control.original, MAX_CONTROL_BYTES):
+            raise Unfit(why, "TooLargeElement")
         if len(self._controls) >= MAX_CONTROLS and control.id not in self._controls:
             raise Unfit(f"{MAX_CONTROLS} controls are set: clear some first", "OutOfStorage")
         self._forget(control.id)

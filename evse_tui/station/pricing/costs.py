@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from msgspec import Struct
 
+from evse_tui.station.bounds import bounded
 from evse_tui.station.feature import Feature, Notice
 from evse_tui.station.pricing.billing import Billing, stored_bill
-from evse_tui.station.pricing.tariff import MAX_NUMBER
 from evse_tui.station.pricing.tariffs import Tariffs
 from evse_tui.station.sessions import CableChanged
 from evse_tui.station.transaction import TransactionEvent
@@ -49,7 +49,7 @@ class Costs(Feature):
     def hear(self, transaction_id: str, amount: float, *, final: bool = False) -> None:
         """What the CSMS says a transaction has cost."""
         station = self.station
-        cost = Cost(min(max(amount, -MAX_NUMBER), MAX_NUMBER), station.model[settings.CURRENCY])
+        cost = Cost(bounded(amount), station.model[settings.CURRENCY])
         connector = station.transactions.find(transaction_id)
         if connector and connector.transaction:
             with station.changing():

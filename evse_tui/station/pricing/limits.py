@@ -9,11 +9,11 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+from evse_tui.station.bounds import MAX_NUMBER
 from evse_tui.station.connector import Connector
 from evse_tui.station.feature import Feature, Notice
 from evse_tui.station.pricing.billing import Billing
 from evse_tui.station.pricing.costs import Costs
-from evse_tui.station.pricing.tariff import MAX_NUMBER
 from evse_tui.station.station import Refreshed
 from evse_tui.station.switches import switched_on
 from evse_tui.station.transaction import Cause, ChargingState, Transaction, TransactionEvent

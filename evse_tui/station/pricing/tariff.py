@@ -10,6 +10,7 @@ from typing import Any
 
 from msgspec import Struct
 
+from evse_tui.station.bounds import KIB, MAX_NUMBER, numbers_in, oversize
 from evse_tui.station.declined import Declined
 from evse_tui.support.clock import parse_time
 
@@ -24,7 +25,7 @@ PARTS = {
     "reservationFixed": "priceFixed",
     "reservationTime": "priceMinute",
 }
-MAX_NUMBER = 10**12
+MAX_TARIFF_BYTES = 64 * KIB
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _TIME = r"([01][0-9]|2[0-3]):[0-5][0-9]"
 _DATE = r"[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])"
@@ -72,6 +73,8 @@ class Tariff(Struct, frozen=True):
             raise Declined(
                 f"a part has over {max_prices} prices", "TooManyElements", status="TooManyElements"
             )
+        if why := oversize("the tariff", self.terms, MAX_TARIFF_BYTES):
+            raise Declined(why, "TooLargeElement")
         conditions = [each for part in PARTS for each in self._conditions(part) if each]
         if conditions and not conditions_supported:
             raise Declined(
@@ -131,7 +134,7 @@ class Tariff(Struct, frozen=True):
             yield "the tariff has no prices"
         if "validFrom" in self.terms and self.valid_from is None:
             yield "validFrom is not a time that the station can use"
-        if any(abs(number) > MAX_NUMBER for number in _numbers(self.terms)):
+        if any(abs(number) > MAX_NUMBER for number in numbers_in(self.terms)):
             yield f"a number is beyond {MAX_NUMBER:.0e}"
         if any(
             rate["tax"] < 0 for p in (*PARTS, "minCost", "maxCost") for rate in self.tax_rates(p)
@@ -149,16 +152,6 @@ def money(amount: float) -> str:
     """With cents, and with more digits only if it has them."""
     text = f"{amount:.4f}"
     return text[:-2] + text[-2:].rstrip("0")
-
-
-def _numbers(value: Any) -> Iterator[float]:
-    if isinstance(value, dict):
-        value = [child for key, child in value.items() if key != "customData"]
-    if isinstance(value, list):
-        for child in value:
-            yield from _numbers(child)
-    elif isinstance(value, int | float):
-        yield value
 
 
 def _hold(conditions: Terms, situation: Situation) -> bool:

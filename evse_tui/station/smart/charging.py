@@ -94,6 +94,7 @@ class SmartCharging(Feature):
         if not self.enabled:
             raise Rejection("NotEnabled", "SmartChargingCtrlr.Enabled is false")
         self._check_port(port)
+        checks.check_size(document)
         profile = read_profile(document, port)
         checks.check_profile(self.station, profile)
         if checks.asks_export(profile):
@@ -141,6 +142,8 @@ class SmartCharging(Feature):
         period = {k: v for k, v in kept if k.partition("_")[0] not in rates} | rates
         schedules = [schedule | {"chargingSchedulePeriod": [period]}]
         new = self._stamped(old, chargingSchedule=schedules)
+        checks.check_size(new.document)
+        self.shelf.check_room(new, [each for each in self.shelf.of_csms() if each is not old])
         checks.check_rates(new.schedule.periods[0], period)
         if checks.asks_export(new):
             self._check_export(new)

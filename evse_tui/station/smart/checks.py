@@ -6,6 +6,7 @@ Ids such as K01.FR.31 are requirements of OCPP 2.0.1 and 2.1.
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from evse_tui.station.bounds import KIB, oversize
 from evse_tui.station.smart.profile import (
     ChargingProfile,
     Document,
@@ -21,6 +22,7 @@ from evse_tui.station.variables import smart_charging as settings
 if TYPE_CHECKING:
     from evse_tui.station.station import Station
 
+MAX_PROFILE_BYTES = 512 * KIB
 RATES = ("limit", "dischargeLimit", "setpoint", "setpointReactive")
 # mode: (the rates that a period must have, those that it may have)
 _RATES_BY_MODE = {
@@ -34,6 +36,11 @@ _RATES_BY_MODE = {
     Mode.LOAD_BALANCING: ((), ("limit", "dischargeLimit")),
 }
 _OF_A_TRANSACTION = (Purpose.TX, Purpose.TX_DEFAULT)
+
+
+def check_size(document: Document) -> None:
+    if why := oversize("the profile", document, MAX_PROFILE_BYTES):
+        raise Rejection("TooLargeElement", why)
 
 
 def check_profile(station: "Station", profile: ChargingProfile) -> None:

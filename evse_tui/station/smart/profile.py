@@ -14,6 +14,7 @@ from typing import Any
 from msgspec import Struct
 
 from evse_tui.hardware.vehicle import Curve
+from evse_tui.station.bounds import bounded, json_size
 from evse_tui.support.clock import parse_time
 from evse_tui.support.errors import UserError
 
@@ -21,8 +22,6 @@ Document = dict[str, Any]
 NEVER = math.inf
 CSMS_SOURCE = "CSO"
 _CYCLES = {"Daily": 86_400, "Weekly": 7 * 86_400}
-# JSON numbers have no bound. Nothing physical comes near this one.
-_LARGEST = 10**12
 
 
 class Purpose(StrEnum):
@@ -109,6 +108,8 @@ class ChargingProfile:
     updated: int | None
     pull_interval: int
     document: Document = field(repr=False)
+    size: int
+    """Of the document, in bytes."""
     source: str = CSMS_SOURCE
     external: bool = False
     """It came from an energy manager or a system operator, not through OCPP."""
@@ -191,16 +192,13 @@ def read_profile(document: Document, port: int, **bookkeeping: Any) -> ChargingP
         _seconds(document, "dynUpdateTime"),
         _whole(document.get("dynUpdateInterval")) or 0,
         document,
+        json_size(document),
         **bookkeeping,
     )
 
 
 def epoch_seconds(moment: datetime) -> int:
     return math.floor(moment.timestamp())
-
-
-def bounded(value: float) -> float:
-    return float(min(max(value, -_LARGEST), _LARGEST))
 
 
 def _read_schedule(fields: Document) -> Schedule:

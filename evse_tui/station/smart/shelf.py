@@ -16,6 +16,7 @@ from evse_tui.station.variables import smart_charging as settings
 if TYPE_CHECKING:
     from evse_tui.station.station import Station
 
+MAX_MEBIBYTES = 8
 _BOOKKEEPING = ("source", "external", "transaction", "delay")
 _STORED_IF = {
     Purpose.TX: settings.KEEPS_TX_PROFILES,
@@ -74,12 +75,14 @@ class Shelf:
                 where = f"stackLevel {new.stack_level} of {new.purpose}"
                 raise Rejection("DuplicateProfile", f"profile {other.id} has {where}")
         staying = [each for each in others if each not in going]
-        if len(staying) >= self.capacity:
-            expired = [each for each in staying if each.valid_to <= now]
-            if len(staying) - len(expired) >= self.capacity:
-                raise Rejection("OutOfMemory", f"at most {self.capacity} profiles fit: clear one")
-            going += expired
+        if self._shortage(new, staying):
+            going += [each for each in staying if each.valid_to <= now]
+            self.check_room(new, [each for each in staying if each not in going])
         return going
+
+    def check_room(self, new: ChargingProfile, others: list[ChargingProfile]) -> None:
+        if shortage := self._shortage(new, others):
+            raise Rejection("OutOfMemory", f"{shortage}: clear one")
 
     def put(self, profile: ChargingProfile) -> None:
         self._profiles[profile.id] = profile
@@ -97,6 +100,13 @@ class Shelf:
             self._stored.delete(str(profile.id))
             self._on_removal(profile)
         return removed
+
+    def _shortage(self, new: ChargingProfile, others: list[ChargingProfile]) -> str | None:
+        if len(others) >= self.capacity:
+            return f"at most {self.capacity} profiles fit"
+        if new.size + sum(each.size for each in others) > MAX_MEBIBYTES * 2**20:
+            return f"the profiles would take over {MAX_MEBIBYTES} MiB"
+        return None
 
 
 def _clash(new: ChargingProfile, other: ChargingProfile, now: int) -> bool:

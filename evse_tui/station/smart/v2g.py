@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from evse_tui.station.bounds import bounded
 from evse_tui.station.connector import Connector
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature, Notice
 from evse_tui.station.sessions import CableChanged
 from evse_tui.station.smart.charging import SmartCharging
-from evse_tui.station.smart.profile import Mode, Purpose, Rejection, bounded, epoch_seconds
+from evse_tui.station.smart.profile import Mode, Purpose, Rejection, epoch_seconds
 from evse_tui.station.smart.surroundings import PRIORITY
 from evse_tui.station.smart.transfer import (
     EXPORT_FORBIDDEN,
