@@ -1,18 +1,16 @@
 """Ports kept for a token or its group until a set time.
 
-- A reservation names a port, or leaves it open. An open one binds no port until the others are
-  taken: a port shows Reserved once the open reservations cannot do without it.
+- `Allotment` says which ports the waiting reservations keep.
 - A matching grant claims a reservation, and the transaction that follows uses it up.
 - A reservation whose port fails or goes out of service is removed.
 """
 
-from collections import Counter
-from collections.abc import Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal
 
 from msgspec import Struct
 
+from evse_tui.station.allotment import Allotment
 from evse_tui.station.connector import Connector
 from evse_tui.station.declined import Declined
 from evse_tui.station.events import Event
@@ -23,7 +21,6 @@ from evse_tui.station.switches import switched_on
 from evse_tui.station.timekeeping import ClockAdjusted
 from evse_tui.station.tokens import Token, load_token
 from evse_tui.station.transaction import Grant, TransactionEvent
-from evse_tui.station.variables.infrastructure import connector_type
 from evse_tui.station.variables.reservations import (
     ANY_PORT_RESERVABLE,
     RESERVATIONS_AVAILABLE,
@@ -95,7 +92,8 @@ class Reservations(Feature):
     def reserve(self, wanted: Reservation) -> None:
         """Take a reservation in place of any with its id, or raise Declined and keep the old."""
         self._check_terms(wanted)
-        self._check_room(wanted, [each for each in self._waiting.values() if each.id != wanted.id])
+        others = [each for each in self._waiting.values() if each.id != wanted.id]
+        Allotment(self.station, others).check_room(wanted)
         with self.station.changing():
             self._drop(wanted.id)
             self._waiting[wanted.id] = wanted
@@ -142,7 +140,9 @@ class Reservations(Feature):
 
     def _keeping(self, port: int) -> Reservation | None:
         connector = self.station.connector(port)
-        return next(iter(self._served_by(connector)), None) if connector.reserved else None
+        if not connector.reserved:
+            return None
+        return next(iter(self._allotment().served_by(connector)), None)
 
     def _check_terms(self, wanted: Reservation) -> None:
         station, model = self.station, self.station.model
@@ -155,45 +155,17 @@ class Reservations(Feature):
         if wanted.expires <= station.now():
             raise Declined("it has already expired", "InvalidValue")
 
-    def _check_room(self, wanted: Reservation, others: list[Reservation]) -> None:
-        fitting = [each for each in self.station.connectors if self._fits(wanted, each)]
-        if not fitting:
-            raise Declined("no such port has that connector type", "UnknownConnectorType")
-        if all(each.port.fault for each in fitting):
-            raise Declined("the port has a fault", status="Faulted")
-        why_not = self.station.availability.why_not
-        fitting = [each for each in fitting if not (each.port.fault or why_not(each.number))]
-        if not fitting:
-            raise Declined("the port is out of service", status="Unavailable")
-        vacant = [each for each in self._unbound(others) if self._vacant(each)]
-        floating = [each for each in others if not each.port]
-        if not any(
-            self._enough([each for each in vacant if each is not chosen], floating)
-            for chosen in fitting
-            if chosen in vacant
-        ):
-            raise Declined("the port is in use or reserved", status="Occupied")
-
     def _keep_strangers_off(self, connector: Connector, grant: Grant) -> None:
-        if connector.reserved and self._claimable(connector, grant) is None:
+        if connector.reserved and self._allotment().claimable(connector, grant) is None:
             raise UserError(f"port {connector.number} is reserved for another token")
         for port, claimed in self._claimed.items():
             if claimed.port and self.station.connector(port).grant is grant:
                 raise UserError(f"that token waits at its reserved port {port}")
 
-    def _claimable(self, connector: Connector, grant: Grant) -> Reservation | None:
-        """The reservation that this grant would use here, without costing another its port."""
-        rest = [each for each in self._unbound(self._waiting.values()) if each is not connector]
-        admitting = [each for each in self._served_by(connector) if each.admits(grant)]
-        for found in sorted(admitting, key=lambda each: not each.token.same_as(grant.token)):
-            if self._enough(rest, [each for each in self._floating() if each is not found]):
-                return found
-        return None
-
     def _claim(self, event: Granted) -> None:
         if event.moved_from and (moved := self._claimed.pop(event.moved_from, None)):
             self._waiting[moved.id] = moved
-        if found := self._claimable(self.station.connector(event.port), event.grant):
+        if found := self._allotment().claimable(self.station.connector(event.port), event.grant):
             self._claimed[event.port] = self._waiting.pop(found.id)
             self._mark_ports()
 
@@ -232,13 +204,7 @@ class Reservations(Feature):
         return [(each, "Expired") for each in self._waiting.values() if each.expires <= now]
 
     def _homeless(self) -> list[tuple[Reservation, Ending]]:
-        """Those that no port can serve any more. Of the open ones, the oldest are kept."""
-        usable = {each.number for each in self.station.connectors if self._usable(each)}
-        lost = [each for each in self._waiting.values() if each.port and each.port not in usable]
-        ports, kept = self._unbound(self._waiting.values()), list[Reservation]()
-        for each in self._floating():
-            (kept if self._enough(ports, [*kept, each]) else lost).append(each)
-        return [(each, "Removed") for each in lost]
+        return [(each, "Removed") for each in self._allotment().homeless()]
 
     def _end(self, endings: list[tuple[Reservation, Ending]]) -> None:
         with self.station.changing():
@@ -258,56 +224,14 @@ class Reservations(Feature):
         """Set each port's `reserved`. Returns whether any changed."""
         now = self.station.now()
         valid = [each for each in self._waiting.values() if each.expires > now]
-        floating = [each for each in valid if not each.port]
-        ports = self._unbound(valid)
-        # A port with a vehicle in it is counted on only when the empty ones do not suffice.
-        if self._enough(vacant := list(filter(self._vacant, ports)), floating):
-            ports = vacant
-        kept = {each.port for each in valid} | {
-            needed.number
-            for needed in ports
-            if not self._enough([each for each in ports if each is not needed], floating)
-        }
+        kept = Allotment(self.station, valid).kept_ports()
         changed = [e for e in self.station.connectors if e.reserved != (e.number in kept)]
         for connector in changed:
             connector.reserved = not connector.reserved
         return bool(changed)
 
-    def _floating(self) -> list[Reservation]:
-        return [each for each in self._waiting.values() if not each.port]
-
-    def _served_by(self, connector: Connector) -> list[Reservation]:
-        own = [each for each in self._waiting.values() if each.port == connector.number]
-        return own or [each for each in self._floating() if self._fits(each, connector)]
-
-    def _unbound(self, reservations: Iterable[Reservation]) -> list[Connector]:
-        """The ports that an open reservation could still get."""
-        bound = {each.port for each in reservations}
-        return [
-            each
-            for each in self.station.connectors
-            if self._usable(each) and each.grant is None and each.number not in bound
-        ]
-
-    def _enough(self, ports: list[Connector], floating: list[Reservation]) -> bool:
-        """Whether these ports can give each open reservation one of its own."""
-        wanted = Counter(each.connector_type.lower() for each in floating if each.connector_type)
-        return len(floating) <= len(ports) and wanted <= Counter(map(self._type_of, ports))
-
-    def _fits(self, reservation: Reservation, connector: Connector) -> bool:
-        plug = reservation.connector_type
-        right_plug = not plug or plug.lower() == self._type_of(connector)
-        return right_plug and reservation.port in (0, connector.number)
-
-    def _type_of(self, connector: Connector) -> str:
-        return connector_type(self.station, connector.number).lower()
-
-    def _usable(self, connector: Connector) -> bool:
-        return not connector.port.fault and self.station.availability.is_operative(connector.number)
-
-    def _vacant(self, connector: Connector) -> bool:
-        in_use = connector.status.cable_in or connector.transaction
-        return not (in_use or self.station.sessions.is_authorizing(connector))
+    def _allotment(self) -> Allotment:
+        return Allotment(self.station, self._waiting.values())
 
     def _log(self, reservation: Reservation, what: str) -> None:
         self.station.journal.info("reservation", f"reservation {reservation.id} {what}")
