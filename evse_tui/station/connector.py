@@ -50,6 +50,12 @@ class Connector(Struct, eq=False):
         return self.port.import_wh - self.transaction.start_wh if self.transaction else 0.0
 
     @property
+    def exported_wh(self) -> float:
+        """Taken from the vehicle in the running transaction."""
+        transaction = self.transaction
+        return self.port.export_wh - transaction.start_export_wh if transaction else 0.0
+
+    @property
     def status(self) -> Status:
         return Status(self._activity, self.plugged or bool(self.locked_for), self.port.fault)
 

@@ -9,13 +9,13 @@ from evse_tui.hardware.der.kinds import GUARDS_AGAINST, MAY_TRIP, ControlType
 from evse_tui.hardware.der.settings import Curve
 from evse_tui.hardware.der.zones import clearing_time
 from evse_tui.station.bounds import KIB, oversize
+from evse_tui.station.declined import Declined
 from evse_tui.station.der.alarms import AlarmWatch
 from evse_tui.station.der.stack import Control, Stack, Standing
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature
 from evse_tui.station.timekeeping import ClockAdjusted
 from evse_tui.station.variables.der import TRIP_WHEN_ALLOWED
-from evse_tui.support.errors import UserError
 
 if TYPE_CHECKING:
     from evse_tui.station.station import Station
@@ -29,12 +29,11 @@ Read = Callable[[Any, float], Control]
 """(the original JSON, when it was set) -> the control"""
 
 
-class Unfit(UserError):
+class Unfit(Declined):
     """A control that the station cannot take."""
 
     def __init__(self, message: str, reason_code: str = "InvalidValue") -> None:
-        super().__init__(message)
-        self.reason_code = reason_code
+        super().__init__(message, reason_code)
 
 
 class ControlStarted(Event, frozen=True):

@@ -205,6 +205,4 @@ class Billing(Feature):
 
 
 def _net_wh(connector: Connector) -> float:
-    assert connector.transaction
-    exported = connector.port.export_wh - connector.transaction.start_export_wh
-    return connector.energy_wh - exported
+    return connector.energy_wh - connector.exported_wh

@@ -15,8 +15,8 @@ from msgspec import Struct
 
 from evse_tui.hardware.vehicle import Curve
 from evse_tui.station.bounds import bounded, json_size
+from evse_tui.station.declined import Declined
 from evse_tui.support.clock import parse_time
-from evse_tui.support.errors import UserError
 
 Document = dict[str, Any]
 NEVER = math.inf
@@ -51,12 +51,11 @@ class Mode(StrEnum):
     LOAD_BALANCING = "LocalLoadBalancing"
 
 
-class Rejection(UserError):
-    """Why a request is turned down, with the reason code that OCPP 2.x has for it."""
+class Rejection(Declined):
+    """Of a smart-charging request, where OCPP 2.x always has a reason code."""
 
     def __init__(self, reason_code: str, message: str) -> None:
-        super().__init__(message)
-        self.reason_code = reason_code
+        super().__init__(message, reason_code)
 
 
 class Period(Struct, frozen=True):

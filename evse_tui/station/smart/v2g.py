@@ -39,9 +39,7 @@ class PriorityChanged(Event, frozen=True):
 
 
 def exported_wh(connector: Connector) -> float:
-    """In the running transaction."""
-    transaction = connector.transaction
-    return connector.port.export_wh - transaction.start_export_wh if transaction else 0.0
+    return connector.exported_wh
 
 
 class V2g(Feature):
@@ -181,7 +179,7 @@ class V2g(Feature):
         connector = self.station.connector(port)
         return {
             "energy_transfer": mode_in_use(self.station, connector) if connector.plugged else None,
-            "exported_kwh": round(exported_wh(connector) / 1000, 4),
+            "exported_kwh": round(connector.exported_wh / 1000, 4),
             "priority_charging": self.has_priority(connector),
         }
 
