@@ -91,6 +91,8 @@ class Transaction(Struct):
     """Readings that go out with the end."""
     extras: dict[str, Any] = field(default_factory=dict)
     """JSON values that features keep with the transaction."""
+    started_monotonic: float = 0.0
+    """For its age, since the CSMS may set the clock meanwhile. It is not stored."""
 
     @property
     def public_id(self) -> str:

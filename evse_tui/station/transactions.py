@@ -175,6 +175,7 @@ class Transactions:
         transaction = Transaction(
             self._new_id(), port.number, station.now(), port.import_wh, port.export_wh
         )
+        transaction.started_monotonic = station.clock.monotonic()
         connector.transaction = transaction
         transaction.exporting = flowing and port.exporting
         if connector.grant and connector.grant.remote_start_id is not None:

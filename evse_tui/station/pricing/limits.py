@@ -40,6 +40,12 @@ def limits_of(transaction: Transaction | None) -> Limits:
     return transaction.extras.get("limits", {}) if transaction else {}
 
 
+def _fitted(name: str, value: float) -> float:
+    """JSON Schema lets an integer be spelled 600.0, but not every CSMS reads that back."""
+    value = min(max(value, 0), MAX_NUMBER)
+    return int(value) if name in ("maxTime", "maxSoC") else value
+
+
 def in_words(limits: Limits) -> str:
     def one(name: str, value: float) -> str:
         return {
@@ -72,7 +78,7 @@ class TransactionLimits(Feature):
         if connector is None or connector.transaction is None:
             return
         ceilings = connector.transaction.extras.setdefault("csms_limits", {})
-        wanted = {n: min(max(given[n], 0), MAX_NUMBER) for n in self.supported if n in given}
+        wanted = {n: _fitted(n, given[n]) for n in self.supported if n in given}
         # Some CSMSes repeat the limits in every answer, which must not be confirmed for ever.
         news = {name: value for name, value in wanted.items() if ceilings.get(name) != value}
         ceilings |= news
@@ -168,7 +174,7 @@ class TransactionLimits(Feature):
         if name == "maxEnergy":
             return connector.energy_wh
         if name == "maxTime":
-            return (self.station.now() - connector.transaction.started).total_seconds()
+            return self.station.clock.monotonic() - connector.transaction.started_monotonic
         if name == "maxSoC":
             return connector.port.vehicle.soc if connector.port.vehicle else -math.inf
         cost = self._costs.so_far(connector.number)
