@@ -185,6 +185,23 @@ def test_a_full_disk_is_said_once_and_nothing_is_lost_when_room_returns(run):
     assert [event["seqNo"] for event in run().sent("TransactionEvent")] == [0, 1, 2, 3, 4]
 
 
+def test_when_sqlite_itself_finds_the_disk_full_the_message_says_so(run, file, monkeypatch):
+    opened, connect = [], sqlite3.connect
+
+    def spy(*arguments, **options):
+        opened.append(connect(*arguments, **options))
+        return opened[-1]
+
+    monkeypatch.setattr(sqlite3, "connect", spy)
+    bench = run()
+    opened[-1].execute("PRAGMA max_page_count = 1")  # that is, the pages that it has now
+    send_list(bench, 1, {f"CARD{number}": token_info(bench) for number in range(200)})
+    (complaint,) = bench.logged("the disk is full")
+    assert f"cannot write {file}; free some space" in complaint
+    opened[-1].execute("PRAGMA max_page_count = 1000")
+    assert read(run(), "LocalAuthListCtrlr.Entries") == "200"
+
+
 def test_a_full_disk_at_the_start_is_an_error_and_no_damage(run, told):
     with no_room_on_disk(), pytest.raises(StoreError, match=r"cannot write .* free space"):
         run()
