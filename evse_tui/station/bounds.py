@@ -7,6 +7,10 @@ from typing import Any
 # Nothing physical comes near this.
 MAX_NUMBER = 10**12
 KIB = 1024
+# What `[]` takes in memory, however short it is as text.
+_CONTAINER_BYTES = 64
+
+_dumps = json.JSONEncoder(separators=(",", ":")).encode
 
 
 def bounded(value: float) -> float:
@@ -26,10 +30,15 @@ def numbers_in(value: Any) -> Iterator[float]:
 
 def json_size(value: Any) -> int:
     """In bytes, as it is stored."""
-    return len(json.dumps(value, separators=(",", ":")))
+    return len(_dumps(value))
 
 
 def oversize(what: str, value: Any, most: int) -> str | None:
     """Why a value is too large to keep, if it is."""
-    size = json_size(value)
-    return f"{what} takes {size:,} bytes; the limit is {most // KIB} KiB" if size > most else None
+    text = _dumps(value)
+    if len(text) > most:
+        return f"{what} takes {len(text):,} bytes; the limit is {most // KIB} KiB"
+    containers, most_containers = text.count("[") + text.count("{"), most // _CONTAINER_BYTES
+    if containers > most_containers:
+        return f"{what} has {containers:,} objects and arrays; the limit is {most_containers:,}"
+    return None

@@ -23,6 +23,9 @@ def test_a_profile_that_is_too_large_is_refused_however_it_comes(boot):
     too_large = ("Rejected", "TooLargeElement", "the limit is 512 KiB")
     assert refusal(calls.offer(bench, 1000, **ballast(512))) == too_large
 
+    hollow = {"vendorId": "test", "ballast": [[]] * 8192}
+    assert refusal(calls.offer(bench, 1000, customData=hollow))[2] == "the limit is 8,192"
+
     profile = calls.profile(bench, 1000, calls.TX, "Relative", **ballast(512))
     start = {"remoteStartId": 1, "idToken": id_token(CARD), "chargingProfile": profile}
     assert refusal(bench.call("RequestStartTransaction", start)) == too_large
