@@ -163,6 +163,8 @@ class Transactions:
         port, points = connector.port, self._station.model[START_POINT]
         if port.fault or not port.in_service:
             return False
+        if connector.grant is None and self._station.outbox.exhausted:
+            return False
         if gained.intersection(points) or "EnergyTransfer" in gained:
             return True
         # A second session on the same cable finds its start point already true.
@@ -173,6 +175,7 @@ class Transactions:
         transaction = Transaction(
             self._new_id(), port.number, station.now(), port.import_wh, port.export_wh
         )
+        transaction.started_monotonic = station.clock.monotonic()
         connector.transaction = transaction
         transaction.exporting = flowing and port.exporting
         if connector.grant and connector.grant.remote_start_id is not None:

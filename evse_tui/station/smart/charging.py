@@ -14,8 +14,9 @@ from msgspec import Struct
 from evse_tui.station.device_model import VariableChanged
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature
+from evse_tui.station.granting import Granted
 from evse_tui.station.registration import LinkDown, LinkUp
-from evse_tui.station.sessions import CableChanged, Granted
+from evse_tui.station.sessions import CableChanged
 from evse_tui.station.smart import checks
 from evse_tui.station.smart.composite import MAX_STEPS, Composite, compose
 from evse_tui.station.smart.profile import (
@@ -93,6 +94,7 @@ class SmartCharging(Feature):
         if not self.enabled:
             raise Rejection("NotEnabled", "SmartChargingCtrlr.Enabled is false")
         self._check_port(port)
+        checks.check_size(document)
         profile = read_profile(document, port)
         checks.check_profile(self.station, profile)
         if checks.asks_export(profile):
@@ -140,6 +142,8 @@ class SmartCharging(Feature):
         period = {k: v for k, v in kept if k.partition("_")[0] not in rates} | rates
         schedules = [schedule | {"chargingSchedulePeriod": [period]}]
         new = self._stamped(old, chargingSchedule=schedules)
+        checks.check_size(new.document)
+        self.shelf.check_room(new, [each for each in self.shelf.of_csms() if each is not old])
         checks.check_rates(new.schedule.periods[0], period)
         if checks.asks_export(new):
             self._check_export(new)

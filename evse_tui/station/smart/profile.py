@@ -14,15 +14,14 @@ from typing import Any
 from msgspec import Struct
 
 from evse_tui.hardware.vehicle import Curve
+from evse_tui.station.bounds import bounded, json_size
+from evse_tui.station.declined import Declined
 from evse_tui.support.clock import parse_time
-from evse_tui.support.errors import UserError
 
 Document = dict[str, Any]
 NEVER = math.inf
 CSMS_SOURCE = "CSO"
 _CYCLES = {"Daily": 86_400, "Weekly": 7 * 86_400}
-# JSON numbers have no bound. Nothing physical comes near this one.
-_LARGEST = 10**12
 
 
 class Purpose(StrEnum):
@@ -52,12 +51,11 @@ class Mode(StrEnum):
     LOAD_BALANCING = "LocalLoadBalancing"
 
 
-class Rejection(UserError):
-    """Why a request is turned down, with the reason code that OCPP 2.x has for it."""
+class Rejection(Declined):
+    """Of a smart-charging request, where OCPP 2.x always has a reason code."""
 
     def __init__(self, reason_code: str, message: str) -> None:
-        super().__init__(message)
-        self.reason_code = reason_code
+        super().__init__(message, reason_code)
 
 
 class Period(Struct, frozen=True):
@@ -109,6 +107,8 @@ class ChargingProfile:
     updated: int | None
     pull_interval: int
     document: Document = field(repr=False)
+    size: int
+    """Of the document, in bytes."""
     source: str = CSMS_SOURCE
     external: bool = False
     """It came from an energy manager or a system operator, not through OCPP."""
@@ -191,16 +191,13 @@ def read_profile(document: Document, port: int, **bookkeeping: Any) -> ChargingP
         _seconds(document, "dynUpdateTime"),
         _whole(document.get("dynUpdateInterval")) or 0,
         document,
+        json_size(document),
         **bookkeeping,
     )
 
 
 def epoch_seconds(moment: datetime) -> int:
     return math.floor(moment.timestamp())
-
-
-def bounded(value: float) -> float:
-    return float(min(max(value, -_LARGEST), _LARGEST))
 
 
 def _read_schedule(fields: Document) -> Schedule:

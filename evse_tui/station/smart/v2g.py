@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from evse_tui.station.bounds import bounded
 from evse_tui.station.connector import Connector
 from evse_tui.station.events import Event
 from evse_tui.station.feature import Feature, Notice
 from evse_tui.station.sessions import CableChanged
 from evse_tui.station.smart.charging import SmartCharging
-from evse_tui.station.smart.profile import Mode, Purpose, Rejection, bounded, epoch_seconds
+from evse_tui.station.smart.profile import Mode, Purpose, Rejection, epoch_seconds
 from evse_tui.station.smart.surroundings import PRIORITY
 from evse_tui.station.smart.transfer import (
     EXPORT_FORBIDDEN,
@@ -38,9 +39,7 @@ class PriorityChanged(Event, frozen=True):
 
 
 def exported_wh(connector: Connector) -> float:
-    """In the running transaction."""
-    transaction = connector.transaction
-    return connector.port.export_wh - transaction.start_export_wh if transaction else 0.0
+    return connector.exported_wh
 
 
 class V2g(Feature):
@@ -180,7 +179,7 @@ class V2g(Feature):
         connector = self.station.connector(port)
         return {
             "energy_transfer": mode_in_use(self.station, connector) if connector.plugged else None,
-            "exported_kwh": round(exported_wh(connector) / 1000, 4),
+            "exported_kwh": round(connector.exported_wh / 1000, 4),
             "priority_charging": self.has_priority(connector),
         }
 
