@@ -35,6 +35,12 @@ class Row(Struct, eq=False):
             return self.first.message
         return f"{self.first.text}\n{self.answer.text}" if self.answer else self.first.text
 
+    @property
+    def weight(self) -> int:
+        if isinstance(self.first, LogLine):
+            return len(self.first.message)
+        return self.first.weight + (self.answer.weight if self.answer else 0)
+
 
 @dataclass(frozen=True)
 class Filter:
@@ -87,7 +93,7 @@ class LogBook:
     def add_frame(self, crossing: Crossing) -> None:
         if row := self._unanswered.pop(crossing.call_number or 0, None):
             row.answer = crossing
-            self._characters += len(crossing.text) + 1
+            self._characters += crossing.weight
             if self.filter.text and self.filter.passes(row) != row.listed:
                 self._relist(row)
             self._trim()
@@ -116,7 +122,7 @@ class LogBook:
     def _add(self, first: Crossing | LogLine) -> Row:
         row = Row(next(self._numbers), first)
         self.rows.append(row)
-        self._characters += len(row.text)
+        self._characters += row.weight
         if self.filter.passes(row):
             row.listed = True
             self.listed.append(row)
@@ -137,7 +143,7 @@ class LogBook:
         self.revision += 1
         while len(self.rows) > MAX_ROWS or (self._characters > MAX_CHARACTERS and self.rows):
             row = self.rows.popleft()
-            self._characters -= len(row.text)
+            self._characters -= row.weight
             if isinstance(row.first, Crossing):
                 self._unanswered.pop(row.first.number, None)
             if row.listed:

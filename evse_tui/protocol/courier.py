@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from evse_tui.protocol.dialect import Dialect
 
 MAX_POSTED = 5000
+MAX_REPORTS = 50
 _NOT_ACCEPTED = NoResult(Failure.LINK_DOWN, "the boot is not accepted yet")
 _BACKLOG = NoResult(Failure.LINK_DOWN, "too many calls are waiting for the CSMS")
 
@@ -86,7 +87,7 @@ class Courier:
             outcome.set_result(LINK_DOWN)
         elif not (solicited or self._solicited or self._station.registration.accepted):
             outcome.set_result(_NOT_ACCEPTED)
-        elif len(self._posted) >= MAX_POSTED:
+        elif len(self._posted) >= MAX_POSTED or (solicited and self._reports_pile_up(action)):
             outcome.set_result(_BACKLOG)
         else:
             after = 0 if urgent else self._station.outbox.next_number
@@ -138,6 +139,10 @@ class Courier:
                     break
         finally:
             self._pump = None
+
+    def _reports_pile_up(self, action: str) -> bool:
+        """Behind each waiting page stands the rest of its report."""
+        return sum(each.action == action for each in self._posted) >= MAX_REPORTS
 
     def _due_parcel(self) -> int | None:
         if self._retry.armed or not self._station.registration.accepted:

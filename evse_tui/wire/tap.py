@@ -62,6 +62,11 @@ class Crossing(Struct, frozen=True):
         return frames.TYPE_NAMES[number] if number else "MALFORMED"
 
     @property
+    def weight(self) -> int:
+        """What keeping it costs, in characters: parsed, even `[]` takes many."""
+        return len(self.text) + 16 * (self.text.count("[") + self.text.count("{"))
+
+    @property
     def is_call(self) -> bool:
         """Whether it is a CALL, or begins like one."""
         frame = self.frame

@@ -1,8 +1,6 @@
 """Reads a SetDERControl into the inverter's terms, or says why it does not fit."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
 
 from evse_tui.hardware.der.kinds import GUARDS_AGAINST, ControlType, Unit
 from evse_tui.hardware.der.settings import (
@@ -17,12 +15,12 @@ from evse_tui.hardware.der.settings import (
     Setting,
 )
 from evse_tui.hardware.profile import GridProfile
+from evse_tui.station.bounds import MAX_NUMBER, numbers_in
 from evse_tui.station.der.controls import Unfit
 from evse_tui.station.der.stack import Control
 from evse_tui.support.clock import parse_time
 from evse_tui.wire.frames import Payload
 
-LARGEST_NUMBER = 1e12
 # A droop threshold below this cannot be a grid's frequency, so it is a dead band around nominal.
 _WIDEST_DEAD_BAND_HZ = 10
 
@@ -61,8 +59,8 @@ def read_control(request: Payload, set_at: float, grid: GridProfile) -> Control:
     if given != [field]:
         raise Unfit(f"{kind} takes {field} and no other body; got {', '.join(given) or 'none'}")
     body = request[field]
-    if any(not abs(number) <= LARGEST_NUMBER for number in _numbers_in(body)):
-        raise Unfit(f"{field} holds a number beyond ±{LARGEST_NUMBER:g}", "ValueOutOfRange")
+    if any(not abs(number) <= MAX_NUMBER for number in numbers_in(body)):
+        raise Unfit(f"{field} holds a number beyond ±{MAX_NUMBER:g}", "ValueOutOfRange")
     if is_default and ("startTime" in body or "duration" in body):
         raise Unfit("a default control has no startTime or duration")
     if kind in DEFAULT_ONLY and not is_default:
@@ -184,13 +182,3 @@ def _number(
 
 def _optional(body: Payload, name: str) -> float | None:
     return _number(body, name) if name in body else None
-
-
-def _numbers_in(value: Any) -> Iterator[float]:
-    if isinstance(value, dict):
-        value = [each for name, each in value.items() if name != "customData"]
-    if isinstance(value, list):
-        for each in value:
-            yield from _numbers_in(each)
-    elif isinstance(value, int | float):
-        yield value
