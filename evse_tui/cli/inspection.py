@@ -12,7 +12,9 @@ from evse_tui.cli.exits import Exit
 from evse_tui.cli.log_options import Progress
 from evse_tui.control import transcript
 from evse_tui.control.headless import frame_record
+from evse_tui.control.transcript import finding_line
 from evse_tui.lab.findings.ledger import Finding
+from evse_tui.lab.logs.batches import in_batches
 from evse_tui.lab.logs.conversation import Conversation, Moment
 from evse_tui.lab.trace import TraceFile
 from evse_tui.support.text import printable
@@ -35,24 +37,32 @@ def _moments(conversation: Conversation, options: Namespace) -> Iterator[Moment]
             yield moment
 
 
-def print_text(conversation: Conversation, options: Namespace) -> None:
+def _with_findings(
+    conversation: Conversation, options: Namespace
+) -> Iterator[tuple[Moment, list[str]]]:
+    """Each moment, with the words for what it brought to light."""
     fresh: list[Finding] = []
     conversation.ledger.listeners.append(fresh.append)
+    for moment in _moments(conversation, options):
+        yield moment, [str(f) if f.line == moment.line else finding_line(f) for f in fresh]
+        fresh.clear()
+
+
+def print_text(conversation: Conversation, options: Namespace) -> None:
     say(transcript.title(conversation))
     if not options.quiet:
         say("  line time     → from the station, ← from the CSMS")
-    for moment in _moments(conversation, options):
+    moments = _with_findings(conversation, options)
+    for moment, findings in in_batches(moments, lambda pair: pair[0].exact):
         if not options.quiet:
             say(f"{moment.line:6} {transcript.moment_line(moment.what, whole=options.raw)}")
-            for finding in fresh:
-                words = finding if finding.line == moment.line else transcript.finding_line(finding)
+            for words in findings:
                 say(f"{'':15} ⚠ {words}")
-        fresh.clear()
     found = conversation.ledger.all
     say()
     say(f"{transcript.plural(len(found), 'finding')}:" if found else "No findings.")
     for finding in sorted(found, key=lambda each: each.frame):
-        say(f"  {transcript.finding_line(finding)}")
+        say(f"  {finding_line(finding)}")
     for caveat in transcript.caveats(conversation):
         say(caveat)
 

@@ -7,6 +7,7 @@ Three passes find a secret:
 """
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from evse_tui.wire.frames import dumps, loads
@@ -86,14 +87,12 @@ class Redactor:
         """Remove `secret` from all later text. Unless pinned, the oldest are forgotten in time."""
         if not _MIN_ECHO <= len(secret) <= _MAX_ECHO or secret == REDACTED:
             return
-        secret = secret.lower()
         if pin:
-            self._pinned.add(secret)
+            self._pinned.add(secret.lower())
             return
-        self._recent.pop(secret, None)
-        self._recent[secret] = None
+        self._keep(secret.lower())
         if len(self._recent) > MAX_REMEMBERED:
-            del self._recent[next(iter(self._recent))]
+            self._forget(next(iter(self._recent)))
 
     def payload(self, value: Any, action: str = "", text: str | None = None) -> Any:
         """Any JSON value, redacted. `text` is its source, if at hand, to save time."""
@@ -114,11 +113,22 @@ class Redactor:
             text = _SETTING_VALUE.sub(self._hide_match, text)
         return self.text(text)
 
+    def _keep(self, secret: str) -> None:
+        self._recent.pop(secret, None)
+        self._recent[secret] = None
+
+    def _forget(self, secret: str) -> None:
+        del self._recent[secret]
+
+    def _suspects(self, lowered: str) -> Iterable[str]:
+        """The remembered secrets that the text may hold."""
+        return (*self._pinned, *self._recent)
+
     def _is_plainly_harmless(self, text: str) -> bool:
         lowered = text.lower()
         return not (
             any(map(lowered.replace("_", "").__contains__, _TELLTALES))
-            or any(map(lowered.__contains__, (*self._pinned, *self._recent)))
+            or any(map(lowered.__contains__, self._suspects(lowered)))
         )
 
     def _by_name(self, value: Any, extra: frozenset[str], nesting: int) -> Any:
@@ -189,8 +199,8 @@ class Redactor:
 
     def _echoes_in(self, text: str) -> list[str]:
         text = text.lower()
-        found = [each for known in (self._pinned, self._recent) for each in known if each in text]
-        return sorted(found, key=len, reverse=True)
+        found = filter(text.__contains__, self._suspects(text))
+        return sorted(found, key=lambda secret: (-len(secret), secret))
 
 
 def _is_secret_setting(entry: dict[str, Any]) -> bool:

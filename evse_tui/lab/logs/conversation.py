@@ -7,12 +7,12 @@ from evse_tui.lab.findings.examiner import Examiner
 from evse_tui.lab.findings.recent import Recent
 from evse_tui.lab.logs.entry import Entry, Skipped
 from evse_tui.lab.logs.headings import at_a_glance, direction_of
+from evse_tui.lab.logs.redactor import IndexedRedactor
 from evse_tui.lab.logs.source import LogFile
 from evse_tui.lab.logs.survey import StationSurvey, entries
 from evse_tui.support.clock import SystemClock
 from evse_tui.support.records import replace
 from evse_tui.wire.frames import TYPE_NUMBERS, Call, Frame, Malformed, Send
-from evse_tui.wire.redaction import Redactor
 from evse_tui.wire.tap import OPPOSITE, Crossing, Direction, LinkChange, Tap, opening
 from evse_tui.wire.version import Version
 
@@ -39,7 +39,7 @@ class Conversation:
         self.version = version or station.version
         self.version_basis = "as given" if version else station.version_basis
         self.skipped = Skipped()
-        self.redactor = Redactor()
+        self.redactor = IndexedRedactor()
         self._alone = alone
         self._examiner = Examiner(self.version, zoned=station.zoned)
         self.ledger = self._examiner.ledger

@@ -99,7 +99,9 @@ class Scanner:
 
     def _take(self, line: Line) -> Iterator[Entry]:
         known = headings.known_heading(line.text)
-        if self._draft and not known and self._continues(self._draft, line):
+        if known and not (self._draft or self._unused) and (entry := _plain_entry(line, *known)):
+            yield entry
+        elif self._draft and not known and self._continues(self._draft, line):
             self._draft.add(line.text, line.number)
         elif event := None if known else headings.link_event(line.text):
             yield from self._abandon()
@@ -202,7 +204,7 @@ class Scanner:
         elif len(draft.pieces) > 1 and not frame.flaw:
             text = frames.encode(frame)  # the indentation was the logger's
         context = _within(context or headings.guess_heading(draft.heading), draft.line)
-        heading = f"{draft.line.source} {draft.heading[: headings.MAX_HEADING]}"
+        heading = _signature(draft.line, draft.heading)
         yield Entry(draft.first_number, context, text, frame, heading=heading)
 
     def _abandon(self, *, at_end: bool = False) -> Iterator[Entry]:
@@ -228,6 +230,19 @@ class Scanner:
     def _skip(self, reason: str, numbers: list[int]) -> None:
         for number in dict.fromkeys(numbers):
             self._skipped.add(reason, number)
+
+
+def _plain_entry(line: Line, context: Context, at: int) -> Entry | None:
+    """Most lines are a known heading and one whole frame, and need no draft."""
+    text = line.text[at:].strip()
+    if not text.endswith("]") or isinstance(frame := frames.parse(text), Malformed):
+        return None
+    heading = _signature(line, line.text[:at])
+    return Entry(line.number, _within(context, line), text, frame, heading=heading)
+
+
+def _signature(line: Line, heading: str) -> str:
+    return f"{line.source} {heading[: headings.MAX_HEADING]}"
 
 
 def _within(context: Context, line: Line) -> Context:

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from operator import attrgetter
 
+from evse_tui.lab.logs.batches import in_batches
 from evse_tui.lab.logs.documents import Numbered, one_record_a_line
 from evse_tui.lab.logs.echoes import Echoes
 from evse_tui.lab.logs.entry import Entry, Skipped, Verb
@@ -27,8 +29,9 @@ CLOSELY_READ_FRAMES = 200
 
 
 def entries(lines: Iterable[Numbered], skipped: Skipped) -> Iterator[Entry]:
-    found = Scanner(skipped).entries(unwrapped(one_record_a_line(lines), skipped))
-    return Echoes(skipped).removed_from(found)
+    bare = in_batches(unwrapped(one_record_a_line(lines), skipped), attrgetter("text"))
+    found = Echoes(skipped).removed_from(Scanner(skipped).entries(bare))
+    return in_batches(found, attrgetter("text"))
 
 
 @dataclass(slots=True)
