@@ -21,12 +21,28 @@ class Parser(argparse.ArgumentParser):
 
     @property
     def flags(self) -> list[str]:
-        return list(self._option_string_actions)
+        options = self._option_string_actions.items()
+        return [flag for flag, option in options if option.help != argparse.SUPPRESS]
+
+    @property
+    def positional(self) -> argparse.Action | None:
+        return next(iter(self._get_positional_actions()), None)
+
+    def valued_option(self, flag: str) -> argparse.Action | None:
+        """None for a switch, and for a word that is no flag."""
+        option = self._option_string_actions.get(flag)
+        return option if option and option.nargs != 0 else None
 
     def error(self, message: str) -> NoReturn:
         raise UserError(f"{message}; see `{self.prog} --help`")
 
     def read(self, arguments: Sequence[str]) -> argparse.Namespace:
+        for at, word in enumerate(arguments):
+            option = self._option_string_actions.get(word)
+            if option and option.nargs == argparse.REMAINDER:  # argparse would stop at a `--`
+                options = self.read(arguments[:at])
+                setattr(options, option.dest, list(arguments[at + 1 :]))
+                return options
         options, unknown = self.parse_known_args(arguments)
         flags = [word.partition("=")[0] for word in unknown if word.startswith("-")]
         if "-f" in flags:

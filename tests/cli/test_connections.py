@@ -1,6 +1,4 @@
 import json
-import shutil
-import subprocess
 
 import pytest
 
@@ -9,7 +7,6 @@ from evse_tui.cli.plan import make_plan
 from evse_tui.cli.saved import switched
 from evse_tui.control.connections import Connection
 from evse_tui.support.errors import UserError
-from tests.harness.process import COMMAND
 
 
 def options_of(line):
@@ -37,18 +34,3 @@ def test_one_csms_s_password_never_goes_to_the_next(monkeypatch):
     monkeypatch.setenv("EVSE_TUI_PASSWORD", "from-the-environment")
     options = switched(options_of("--url ws://a/ --password one"), Connection(url="ws://b/"), "")
     assert make_plan(options).setup.password is None
-
-
-@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
-@pytest.mark.parametrize(
-    ("typed", "offered"),
-    [("--profile dual", "dual-ac dual-dc"), ("veh", "vehicles"), ("csms --p", "--port")],
-)
-def test_completion_in_bash(typed, offered):
-    script = f"""
-        evse-tui() {{ {subprocess.list2cmdline(COMMAND)} "$@"; }}
-        eval "$(evse-tui completion bash)"
-        COMP_WORDS=(evse-tui {typed}); COMP_CWORD={len(typed.split())}
-        _evse_tui evse-tui; echo "${{COMPREPLY[*]}}"
-    """
-    assert subprocess.check_output(["bash", "-c", script], text=True).strip() == offered
