@@ -10,11 +10,19 @@ T = TypeVar("T")
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, description: str | None = None, epilog: str | None = None):
+    def __init__(
+        self,
+        prog: str,
+        description: str | None = None,
+        epilog: str | None = None,
+        *,
+        add_help: bool = True,
+    ):
         super().__init__(
             prog,
             description=description,
             epilog=epilog,
+            add_help=add_help,
             allow_abbrev=False,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
@@ -43,6 +51,9 @@ class Parser(argparse.ArgumentParser):
                 options = self.read(arguments[:at])
                 setattr(options, option.dest, list(arguments[at + 1 :]))
                 return options
+            flag, _, value = word.partition("=")
+            if value == "--" and self.valued_option(flag):  # argparse would make it an empty list
+                self.error(f"{flag} needs a value other than --")
         options, unknown = self.parse_known_args(arguments)
         flags = [word.partition("=")[0] for word in unknown if word.startswith("-")]
         if "-f" in flags:

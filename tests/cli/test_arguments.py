@@ -1,9 +1,12 @@
 import json
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from evse_tui.cli.main import main_parser, run
 from evse_tui.cli.plan import make_plan
+from evse_tui.support.errors import UserError
 
 
 def plan_of(line):
@@ -25,6 +28,7 @@ def plan_of(line):
         ("vehicle", "did you mean vehicles?"),
         ("--password two words", "argument 3"),
         ("--ephemeral", "--headless"),
+        ("--headless --id=--", "--id needs a value"),
     ],
 )
 def test_bad_usage_is_one_line_and_exit_2(capsys, line, why):
@@ -71,3 +75,27 @@ def test_listings(capsys):
     assert all(promised <= set(each) for each in json.loads(capsys.readouterr().out))
     assert run(["profiles"]) == 0
     assert "2 × DC 350 kW" in capsys.readouterr().out
+
+
+def test_a_closed_stdin_is_no_log(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdin", None)
+    assert run(["inspect", "-"]) == 2
+    assert "stdin is closed" in capsys.readouterr().err
+
+
+FLAGS = sorted(set(main_parser().flags) - {"-h", "--help", "--version"})
+AWKWARD = ["--", "-1", "1", "nan", "yes", "2.1", "~x", "/", ".", "x" * 300, "\udcff", "\n", "²"]
+URL_PARTS = ["ws://", "wss://", "h", "[", "]", ":", "@", "%", "?", "#", "99999"]
+values = st.lists(st.sampled_from(AWKWARD + URL_PARTS), max_size=4).map("".join)
+
+
+@settings(max_examples=150)
+@given(st.lists(st.tuples(st.sampled_from(FLAGS), st.sampled_from("=\t"), values), max_size=3))
+def test_any_options_make_a_plan_or_get_a_reason(options):
+    try:
+        plan = make_plan(main_parser().read([w for o in options for w in "".join(o).split("\t")]))
+    except UserError as error:
+        assert str(error)
+    else:
+        assert isinstance(plan.setup.seed, int)
+        assert plan.folder is None or plan.folder.parent == plan.state_dir / "stations"

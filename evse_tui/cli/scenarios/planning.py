@@ -75,7 +75,7 @@ def plan_for(scenario: Scenario, given: Namespace, garage: Garage) -> list[Plan]
 
 
 def _own_options(scenario: Scenario) -> Namespace:
-    parser = Parser("evse-tui run")
+    parser = Parser("evse-tui run", add_help=False)
     add_station_options(parser)
     own, usual = parser.read(scenario.options), vars(parser.read([]))
     if any(value != usual[key] for key, value in vars(own).items() if key not in IN_A_FILE):

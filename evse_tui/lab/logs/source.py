@@ -29,6 +29,8 @@ class LogFile:
         self.first_line, self.last_line = 1, sys.maxsize
         self.undecodable = Lines()
         """Lines in which bytes that are no text were replaced."""
+        if name == "-" and not sys.stdin:
+            raise UserError("stdin is closed: name a log file")
         try:
             self._file = _rereadable(sys.stdin.buffer if name == "-" else Path(name).open("rb"))  # noqa: SIM115
             self.size = self._file.seek(0, os.SEEK_END)
