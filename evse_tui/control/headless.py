@@ -5,6 +5,7 @@ import codecs
 import contextlib
 import json
 import os
+import re
 import sys
 import threading
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from evse_tui.wire.tap import Crossing
 
 Record = dict[str, Any]
 _dumps = json.JSONEncoder().encode
+_KEPT_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def frame_record(crossing: Crossing) -> Record:
@@ -100,6 +102,13 @@ class Output:
         )
 
 
+def _decoder_for(head: bytes) -> codecs.IncrementalDecoder:
+    """Bytes that are not UTF-8 are kept, so that their line can be refused."""
+    encoding = encoding_of(head)
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "replace"
+    return codecs.getincrementaldecoder(encoding)(errors)
+
+
 def read_stdin_lines() -> "asyncio.Queue[str]":
     """A thread does the reading, since stdin may be a file, which asyncio cannot wait on."""
     loop = asyncio.get_running_loop()
@@ -113,7 +122,7 @@ def read_stdin_lines() -> "asyncio.Queue[str]":
         # The loop may close, or stdin may be missing, at any point.
         with contextlib.suppress(Exception, asyncio.CancelledError):
             while chunk := os.read(sys.stdin.fileno(), 65536):
-                decoder = decoder or codecs.getincrementaldecoder(encoding_of(chunk))("replace")
+                decoder = decoder or _decoder_for(chunk)
                 *whole, pending = (pending + decoder.decode(chunk)).split("\n")
                 pending = pending[: MAX_LINE_LENGTH + 1]
                 for line in whole:
@@ -124,8 +133,16 @@ def read_stdin_lines() -> "asyncio.Queue[str]":
     return lines
 
 
+def _undecodable(line: str) -> Result | None:
+    found = None if line.lstrip().startswith("#") else _KEPT_BYTE.search(line)
+    if found is None:
+        return None
+    return Result(False, f"byte 0x{ord(found[0]) & 0xFF:02x} is not UTF-8 text; send UTF-8")
+
+
 async def obey(target: Rig | Fleet, lines: "asyncio.Queue[str]", output: Output) -> None:
     """Run commands in order until `quit`. The end of the input does not stop the station."""
     while not target.quitting.is_set():
-        if result := await target.run(await lines.get()):
+        line = await lines.get()
+        if result := _undecodable(line) or await target.run(line):
             output.write(result_record(result))

@@ -43,3 +43,11 @@ def test_against_the_csms_alone_it_outlives_stdin_and_ends_on_sigterm():
             assert station.popen.wait(30) == 0
         with Headless("--url", url, "--id", "A B"):
             assert "PowerLoss" in csms.read_until("StopTransaction")
+
+
+def test_a_command_in_a_legacy_code_page_is_refused_with_the_cause():
+    script = "# Tür\ntap 1 MÜLLER\nquit\n".encode("cp1252").decode(errors="surrogateescape")
+    done = run_cli("--headless", "--ephemeral", stdin=script, errors="surrogateescape")
+    results = [r for r in map(json.loads, done.stdout.splitlines()) if r["type"] == "result"]
+    assert [each["ok"] for each in results] == [False, True]
+    assert "0xdc is not UTF-8" in results[0]["error"]
