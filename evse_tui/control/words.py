@@ -37,7 +37,12 @@ def quoted(text: str) -> str:
     """Text as one word."""
     if re.fullmatch(r"[\w/][\w./-]*", text):
         return text
-    return '"' + re.sub(r'(["\\])', r"\\\1", text.replace("\n", " ")) + '"'
+    return f'"{escaped(text)}"'
+
+
+def escaped(text: str) -> str:
+    """Text as it is written between double quotes."""
+    return re.sub(r'(["\\])', r"\\\1", text.replace("\n", " "))
 
 
 def _word_at(line: str, start: int) -> Word:

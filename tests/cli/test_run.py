@@ -136,3 +136,43 @@ def test_quirks_are_listed_as_json(capsys):
     assert run(["quirks", "--json"]) == 0
     listed = {each["name"]: each for each in json.loads(capsys.readouterr().out)}
     assert listed["txid-zero"]["versions"] == ["1.6"] and listed["no-pong"]["description"]
+
+
+def test_a_station_line_cannot_pass_by_asking_for_help(play):
+    code, out, err = play("station --help\nplug 9")
+    assert (code, out) == (2, "")
+    assert "line 1: unknown option --help" in err
+
+
+def test_a_folder_s_scenarios_are_found_in_any_letter_case(tmp_path, capsys):
+    for name in ("a.scenario", "B.SCENARIO"):
+        (tmp_path / name).write_text("status")
+    (tmp_path / "._a.scenario").write_bytes(b"\x00\x05\x16\x07\xff")  # as macOS leaves them
+    assert run(["run", "--check", str(tmp_path)]) == 0
+    assert "2 scenarios" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("secret", ["my #1 card", 'a"b\\', "--x", "{a", "it's"])
+def test_a_secret_from_the_environment_stays_one_value(play, monkeypatch, secret):
+    monkeypatch.setenv("EVSE_TUI_SECRET1", secret)
+    steps = """
+        tap 1 ${secret1}
+        send Authorize {"idTag": "${secret1}"}
+        expect sent Authorize idTag=${secret1}
+        expect sent Authorize idTag="${secret1}"
+        expect no sent Authorize --within 0
+    """
+    code, out, err = play(steps, "--ocpp", "1.6", "--ephemeral")
+    assert (code, err) == (0, ""), out
+    assert "tap 1 <redacted>" in out.replace('"', "")
+
+
+def test_a_bad_line_does_not_give_its_secret_away(play, monkeypatch):
+    monkeypatch.setenv("EVSE_TUI_SECRET1", "sesame-42")
+    code, _, err = play("tap ${secret1} 1")
+    assert (code, "not <redacted>" in err) == (2, True)
+
+
+def test_a_misspelt_placeholder_of_the_csms_is_found_before_the_run(play):
+    code, _, err = play('csms RequestStopTransaction {"transactionId": "${transacton}"}', "--check")
+    assert (code, "did you mean transaction" in err) == (2, True)

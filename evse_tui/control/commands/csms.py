@@ -1,11 +1,12 @@
 """Has the built-in CSMS send a call."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from evse_tui.control.arguments import Arg, Json, PortNumber, match_name
 from evse_tui.control.faults.armed import Faults
 from evse_tui.control.registry import Reply, command
 from evse_tui.control.rig import Rig
+from evse_tui.lab.faults.live import check_placeholders
 from evse_tui.station.security.network import Network
 from evse_tui.support.errors import UserError
 from evse_tui.wire import schemas
@@ -32,7 +33,23 @@ def own_peer(rig: Rig) -> "Peer":
     return peer
 
 
-@command("csms", applies=lambda rig, _: rig.csms is not None)
+def _action(rig: Rig, action: str, payload: Any, unchecked: bool) -> str:
+    if unchecked and payload is not None:
+        return action
+    version = rig.charger.version
+    return match_name(action, csms_actions(version), f"an OCPP {version} CSMS cannot send")
+
+
+def _check(
+    rig: Rig, action: str, payload: Any = None, *, port: int = 1, unchecked: bool = False
+) -> None:
+    if not rig.charger.setup.builtin_csms:
+        raise UserError("`csms` needs the built-in CSMS: run this scenario without --url")
+    _action(rig, action, payload, unchecked)
+    check_placeholders(payload)
+
+
+@command("csms", applies=lambda rig, _: rig.csms is not None, check=_check)
 async def csms(
     rig: Rig,
     action: CsmsAction,
@@ -50,8 +67,7 @@ async def csms(
     if rig.csms:
         await rig.booted()
     peer, version = own_peer(rig), rig.charger.version
-    if payload is None or not unchecked:
-        action = match_name(action, csms_actions(version), f"an OCPP {version} CSMS cannot send")
+    action = _action(rig, action, payload, unchecked)
     if payload is None:
         payload = next(e for e in examples(version) if e.action == action).build(peer, port)
     payload = rig.part(Faults).live.fill(payload)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 def _names(_: Rig) -> Iterable[str]:
     nearby = sorted(path.name for path in Path().glob(f"*{scenarios.SUFFIX}"))
-    return [*nearby, *scenarios.scenario_paths()]
+    return map(quoted, (*nearby, *scenarios.scenario_paths()))
 
 
 Existing = Annotated[str, Arg("FILE", complete=_names)]

@@ -4,13 +4,15 @@ import hashlib
 import os
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 from msgspec import Struct
 
 from evse_tui.control.registry import Invocation, parse
-from evse_tui.control.words import split
+from evse_tui.control.secrets import blank
+from evse_tui.control.words import escaped, split
 from evse_tui.support.errors import UserError, did_you_mean
 from evse_tui.support.files import read_text, user_path
 from evse_tui.support.folders import data_files
@@ -19,6 +21,7 @@ SUFFIX = ".scenario"
 SECRET_VARIABLE = "EVSE_TUI_SECRET"
 MAX_REPORTED = 10
 _SECRET = re.compile(r"\$\{secret([0-9]{1,4})\}")
+_SYNTAX = re.compile(r"""[\s"]|^(?:[#'{\[=]|--)""")
 
 
 class Step(Struct, frozen=True):
@@ -50,7 +53,8 @@ class Scenario:
         return [name for name in self.secrets if not os.environ.get(name)]
 
     def raise_problems(self) -> None:
-        found = sorted(self.problems)
+        secrets = list(self.secrets.values())
+        found = [(number, blank(text, secrets)) for number, text in sorted(self.problems)]
         lines = [f"{self.source}, line {number}: {text}" for number, text in found[:MAX_REPORTED]]
         if found[MAX_REPORTED:]:
             lines.append(f"{self.source}: and {len(found) - MAX_REPORTED} more")
@@ -90,7 +94,7 @@ def find_scenarios(wanted: str) -> list[Path]:
         raise UserError("that is no file name")
     given = user_path(wanted)
     if os.path.isdir(given):  # noqa: PTH112 (pathlib raises for a name that is too long)
-        if found := sorted(given.glob(f"*{SUFFIX}")):
+        if found := sorted(p for p in given.glob("[!.]*") if p.suffix.lower() == SUFFIX):
             return found
         raise UserError(f"{wanted} holds no {SUFFIX} file")
     for path in (given, Path(f"{given}{SUFFIX}")):
@@ -128,11 +132,20 @@ def _read_line(scenario: Scenario, number: int, line: str) -> None:
         if scenario.steps or scenario.options_line:
             raise UserError("`station` can come only once, before the first command")
         scenario.options, scenario.options_line = words[1:], number
-    elif invocation := parse(_SECRET.sub(lambda found: _secret(scenario, found[1]), line)):
+    elif invocation := parse(_SECRET.sub(partial(_filled, scenario), line)):
         if invocation.command.name == "quirk" and invocation.values[0].lower().endswith(".toml"):
             values = (scenario.beside(invocation.values[0]), *invocation.values[1:])
             invocation = Invocation(invocation.command, values, invocation.named, invocation.line)
         scenario.steps.append(Step(number, invocation))
+
+
+def _filled(scenario: Scenario, found: re.Match[str]) -> str:
+    """A secret, spelled so that it stays one value in its place."""
+    secret, before = _secret(scenario, found[1]), found.string[: found.start()]
+    if re.sub(r"\\.", "", before).count('"') % 2:
+        return escaped(secret)
+    begins_value = before[-1:].isspace() or before.endswith(("=", "~"))
+    return f'"{escaped(secret)}"' if begins_value and _SYNTAX.search(secret) else secret
 
 
 def _secret(scenario: Scenario, number: str) -> str:
