@@ -183,6 +183,11 @@ class Invocation(Struct, frozen=True):
             (each, self.named[each.name]) for each in options if each.name in self.named
         ]
 
+    @property
+    def innermost(self) -> "Invocation":
+        """The command that this one runs, as `try` does, or else itself."""
+        return next((each for each in self.values if isinstance(each, Invocation)), self)
+
     async def run(self, rig: "Rig") -> Reply:
         returned = self.command.function(rig, *self.values, **self.named)
         if inspect.isawaitable(returned):

@@ -29,9 +29,8 @@ class Authority:
         self.folder: Path | None = None
         self.context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         self.context.minimum_version = ssl.TLSVersion.TLSv1_2
-        self.context.verify_mode = (
-            ssl.CERT_OPTIONAL
-        )  # profile 2 has none; one that is shown must pass
+        # Profile 2 has no client certificate, but one that is shown must pass.
+        self.context.verify_mode = ssl.CERT_OPTIONAL
         self._own_pair: str | None = None
         self._issuer: Issuer | None = None
         self._making = threading.Lock()

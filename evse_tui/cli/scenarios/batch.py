@@ -12,7 +12,6 @@ from evse_tui.cli.scenarios import printing
 from evse_tui.cli.scenarios.planning import plan_for, read_scenarios
 from evse_tui.control.catalogue import Garage
 from evse_tui.control.faults.armed import Faults
-from evse_tui.control.registry import Invocation
 from evse_tui.control.rig import Rig
 from evse_tui.control.scenario.file import Scenario, glance_at, scenario_paths
 from evse_tui.control.scenario.history import History
@@ -106,8 +105,7 @@ def _expected_actions(scenario: Scenario) -> set[str] | None:
     """None for all. Frames that no step asks about need not be kept."""
     actions = set()
     for step in scenario.steps:
-        inner = next((v for v in step.invocation.values if isinstance(v, Invocation)), None)
-        invocation = inner or step.invocation
+        invocation = step.invocation.innermost
         if invocation.command.name in ("expect", "expect no"):
             actions.add(invocation.values[1].lower().removeprefix("="))
     return None if actions & {"*", "any"} else actions

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from evse_tui.control.arguments import Arg, Seconds, one_of
 from evse_tui.control.fields import field_paths
 from evse_tui.control.findings import Findings
-from evse_tui.control.registry import Invocation, Reply, command, parse
+from evse_tui.control.registry import Reply, command
 from evse_tui.control.rig import Rig
 from evse_tui.control.scenario.expectation import Expectation, read_action
 from evse_tui.control.scenario.history import History
@@ -36,22 +36,12 @@ def _paths(rig: Rig, words: list[str]) -> Iterable[str]:
     return field_paths(rig.charger.version, words[1], part)
 
 
-def _step(text: str) -> Invocation:
-    # The word is looked at first, or a line of nothing but `try` could exhaust the stack.
-    if text.lower().split()[:1] == ["try"] or text.lower().split()[:2] == ["expect", "failure"]:
-        raise ValueError("cannot be another `try` or `expect failure`")
-    invocation = parse(text)
-    assert invocation, "the text begins with a word"
-    return invocation
-
-
 Kind = Annotated[str, one_of("KIND", KINDS)]
 Action = Annotated[str, Arg("ACTION", complete_after=_actions)]
 Check = Annotated[Condition, Arg("PATH=VALUE", Condition.parse, complete_after=_paths)]
 StatusCheck = Annotated[Condition, Arg("PATH=VALUE", Condition.parse)]
 Side = Annotated[str, one_of("SIDE", ("csms", "station"))]
 FindingKind = Annotated[str, one_of("KIND", ledger.KINDS)]
-Step = Annotated[Invocation, Arg("COMMAND", _step, rest=True, verbatim=True)]
 
 
 def _check(rig: Rig, kind: str, action: str, *checks: Condition, within: float = 0) -> None:
@@ -142,22 +132,3 @@ async def expect_status(
     if not await rig.until(lambda: not unmet(), within):
         raise UserError(f"not within {within:g} s; {', '.join(unmet())}")
     return "the status fits"
-
-
-@command("expect failure")
-async def expect_failure(rig: Rig, step: Step) -> str:
-    """Run a command that must fail, such as `start` with a blocked token."""
-    try:
-        await step.run(rig)
-    except UserError as error:
-        return f"it failed: {error}"
-    raise UserError(f"{step.command.name} succeeded")
-
-
-@command("try")
-async def try_(rig: Rig, step: Step) -> Reply:
-    """Run a command, and succeed even if it fails."""
-    try:
-        return await step.run(rig)
-    except UserError as error:
-        return Reply(f"it failed: {error}")

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from evse_tui.control.arguments import match_name
 from evse_tui.control.fields import known_action
 from evse_tui.control.registry import Invocation
 from evse_tui.control.rig import Rig, check_token
 from evse_tui.control.scenario.expectation import ANY, misspelt, read_action
 from evse_tui.control.scenario.file import Scenario
 from evse_tui.support.errors import UserError
-from evse_tui.wire.actions import csms_actions
 
 # With none of these in a file, no frame of the station's has a field that its schema lacks.
 _TAMPERING = ("rule", "quirk", "send", "raw")
@@ -23,7 +21,7 @@ _BY_LABEL: dict[str, Callable[[Rig, Any], object]] = {
 
 def check(scenario: Scenario, rig: Rig, *, tampered: bool = False) -> None:
     """Raises UserError with every line that cannot work. `tampered` says that faults are armed."""
-    tampered |= any(step.invocation.command.name in _TAMPERING for step in scenario.steps)
+    tampered |= any(step.invocation.innermost.command.name in _TAMPERING for step in scenario.steps)
     for step in scenario.steps:
         try:
             _check_step(rig, step.invocation, tampered)
@@ -46,10 +44,8 @@ def _check_step(rig: Rig, invocation: Invocation, tampered: bool) -> None:
     match invocation.command.name:
         case "get" | "set":
             rig.station.model.catalogue.find(values[0])
-        case "csms" if not rig.charger.setup.builtin_csms:
-            raise UserError("`csms` needs the built-in CSMS: run this scenario without --url")
-        case "csms" if not invocation.named.get("unchecked"):
-            match_name(values[0], csms_actions(version), f"an OCPP {version} CSMS cannot send")
+        case "spawn":
+            _check_step(rig, values[0], tampered)
         case "expect" | "expect no" if not tampered:
             paths, action = [each.path for each in values[2:]], read_action(version, values[1])
             if command.name == "expect no" and action != ANY and values[1][:1] != "=":
