@@ -83,11 +83,7 @@ def print_json(conversation: Conversation, options: Namespace) -> None:
             pending, count = "", count + 1
     tail = {
         "findings": [each.record() for each in conversation.ledger.all],
-        "skipped": [
-            {"reason": reason, "count": lines.count, "lines": lines.ranges}
-            for reason, lines in conversation.skipped.items()
-        ],
-        "warnings": list(transcript.warnings(conversation)),
+        **transcript.caveat_record(conversation),
     }
     print(f"{pending}\n],{json.dumps(tail, indent=1)[1:]}")
 

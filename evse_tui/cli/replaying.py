@@ -67,7 +67,8 @@ async def run_replay(
             stopped = await _play(player)
     report, findings = player.report, examiner.ledger.all
     if options.json:
-        print(json.dumps(_record(plan, report, findings, finished=stopped is None), indent=1))
+        record = _record(plan, report, findings, finished=stopped is None)
+        print(json.dumps(record | transcript.caveat_record(conversation), indent=1))
     elif report.sent or stopped is None:
         _summarise(report, findings, say)
         if stopped:

@@ -70,6 +70,15 @@ def caveats(conversation: Conversation) -> Iterator[str]:
     yield from warnings(conversation)
 
 
+def caveat_record(conversation: Conversation) -> dict[str, object]:
+    """The same for JSON output."""
+    skipped = [
+        {"reason": reason, "count": lines.count, "lines": lines.ranges}
+        for reason, lines in conversation.skipped.items()
+    ]
+    return {"skipped": skipped, "warnings": list(warnings(conversation))}
+
+
 def warnings(conversation: Conversation) -> Iterator[str]:
     if (undecodable := conversation.log.undecodable).count:
         yield (

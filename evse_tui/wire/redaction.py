@@ -199,7 +199,7 @@ class Redactor:
 
     def _echoes_in(self, text: str) -> list[str]:
         text = text.lower()
-        found = filter(text.__contains__, self._suspects(text))
+        found = set(filter(text.__contains__, self._suspects(text)))
         return sorted(found, key=lambda secret: (-len(secret), secret))
 
 
@@ -234,8 +234,9 @@ def _without_echoes(value: Any, echoes: list[str]) -> Any:
 def _remove(text: str, echoes: list[str]) -> str:
     for secret in echoes:
         if secret in text.lower():
+            # Lower case makes two characters of İ, which a pattern would not match with it.
+            pattern = re.escape(secret).replace("i\u0307", "(?:i\u0307|İ)")
             # A short secret counts only as a word of its own, or it would blank half the log.
-            pattern = re.escape(secret)
             if len(secret) < _UNMISTAKABLE:
                 pattern = rf"(?<![a-z0-9<]){pattern}(?![a-z0-9>])"
             parts = text.split(REDACTED)

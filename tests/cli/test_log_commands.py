@@ -108,3 +108,12 @@ def test_replay_exits_with_3_when_nothing_listens(cli, tmp_path):
         code, _, error = cli("replay", saved(tmp_path, written(boot())), "--url", url)
     assert code == 3
     assert "refused" in error
+
+
+def test_a_replay_s_json_says_what_of_the_log_was_lost(tmp_path, capsys):
+    rows = logs.exchange(0, "1", "DataTransfer", {"vendorId": "X"}, {"status": "UnknownVendorId"})
+    text = "starting\n" + logs.written(rows).replace('"X"', '"Müller"')
+    assert run(["replay", str(logs.saved(tmp_path, text.encode("cp1252"))), "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert [each["lines"] for each in report["skipped"]] == [[[1, 1]]]
+    assert "line 2: bytes that are not valid text" in report["warnings"][0]

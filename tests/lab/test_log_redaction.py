@@ -1,6 +1,6 @@
 """A log's redactor looks secrets up in an index, and must miss none that a plain search finds."""
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from evse_tui.lab.logs.redactor import IndexedRedactor
@@ -12,6 +12,7 @@ pieces = st.text("aB0-äİ😀\ud800 ", max_size=12)
 
 @settings(max_examples=200)
 @given(st.lists(st.tuples(pieces, pieces, st.booleans()), max_size=4))
+@example([("", "00-", False), ("", "00-", True)])
 def test_the_index_finds_what_a_plain_search_does(parts):
     plain, indexed = Redactor(), IndexedRedactor()
     for _, secret, pin in parts:

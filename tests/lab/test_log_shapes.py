@@ -189,3 +189,9 @@ def test_lines_that_only_resemble_frames(tmp_path):
     ]
     log = read(saved(tmp_path, "\n".join(lookalikes) + "\n" + written(SESSION, logs.evcc)))
     assert (log.frames, log.skipped) == (FRAMES, {"no OCPP frame": [[1, 5]]})
+
+
+def test_a_trace_s_words_in_another_letter_case(tmp_path):
+    record = {"schemaVersion": "1.1", "messageId": "1", "action": "Heartbeat", "payload": {}}
+    record |= {"direction": "CP-TO-CSMS", "messageType": "Call"}
+    assert read(saved(tmp_path, json.dumps(record))).frames == [("out", [2, "1", "Heartbeat", {}])]

@@ -65,3 +65,9 @@ def test_an_error_that_echoes_the_token(bench):
     assert "who is <redacted>?" in bench.fails("start 1")
     assert TOKEN not in repr([bench.crossings, bench.lines]).upper()
     assert TOKEN in bench.csms.texts[-1]
+
+
+def test_an_echo_of_a_secret_that_lower_case_makes_longer():
+    redactor = Redactor()
+    redactor.remember("İSTANBUL-34")
+    assert redactor.text("who is İSTANBUL-34?") == "who is <redacted>?"

@@ -124,6 +124,7 @@ def version_in(text: str) -> Version | None:
 
 def origin(word: object) -> Direction | None:
     """The direction of a frame that comes from the side so named."""
+    word = str(word).lower()
     if word in ("cs", "cp", "cp-to-csms"):
         return "out"
     return "in" if word in ("csms", "csms-to-cp") else None

@@ -74,7 +74,7 @@ def _from_headless(record: Record, line: int) -> Entry:
 
 
 def _rebuild(kind: Any, message_id: Any, fields: Record) -> str:
-    number = _TYPE_NUMBERS.get(str(kind))
+    number = _TYPE_NUMBERS.get(str(kind).upper())
     if number is None:
         raise BadRecord("a record with no valid message type")
     if number in (4, 5):

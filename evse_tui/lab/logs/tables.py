@@ -40,10 +40,10 @@ class Table:
         if found is None or not (separator := found[1] or found[2]):
             return None
         cells = _cells(text, separator)
-        at = next((n for n, cell in enumerate(cells) if origin(cell.lower())), None)
+        at = next((n for n, cell in enumerate(cells) if origin(cell)), None)
         if at is None:
             return None
-        station, direction = self._station(cells, at, frame)[:MAX_NAME], origin(cells[at].lower())
+        station, direction = self._station(cells, at, frame)[:MAX_NAME], origin(cells[at])
         stamp = time_in(" | ".join(cells))
         return Context(*stamp, station, direction, version=version_in(text), shape="CitrineOS")
 
