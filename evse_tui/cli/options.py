@@ -9,6 +9,7 @@ from evse_tui.wire.version import Version
 
 MAX_SPEED = 100_000
 MAX_STATIONS = 10_000
+MAX_PATIENCE_SECONDS = 86_400
 
 
 def add_station_options(parser: Parser) -> None:
@@ -16,6 +17,19 @@ def add_station_options(parser: Parser) -> None:
     _add_station(parser.add_argument_group("station"))
     _add_connection(parser.add_argument_group("connection"))
     _add_state(parser.add_argument_group("state"))
+
+
+def add_patience_option(
+    group: argparse._ActionsContainer, flag: str, default: float, least: float, purpose: str
+) -> None:
+    """An option for how many seconds to wait."""
+    group.add_argument(
+        flag,
+        metavar="S",
+        type=checked(number(least, MAX_PATIENCE_SECONDS)),
+        default=default,
+        help=f"how long to {purpose} (default: {default:g})",
+    )
 
 
 def _add_station(group: argparse._ArgumentGroup) -> None:

@@ -10,7 +10,7 @@ from contextlib import closing
 
 from evse_tui.cli.exits import Exit
 from evse_tui.cli.log_options import Progress, add_log_arguments, open_conversation
-from evse_tui.cli.options import add_station_options
+from evse_tui.cli.options import add_patience_option, add_station_options
 from evse_tui.cli.parser import Parser, checked
 from evse_tui.cli.plan import Plan, make_plan
 from evse_tui.cli.replaying import run_replay
@@ -29,7 +29,8 @@ _MEANINGLESS = ("quirk", "count", "lite", "autostart")
 
 def add_arguments(parser: Parser) -> None:
     add_log_arguments(parser)
-    add = parser.add_argument_group("replay").add_argument
+    group = parser.add_argument_group("replay")
+    add = group.add_argument
     add("--station", metavar="ID", help="which logged station to play under another --id")
     add(
         "--timing",
@@ -43,13 +44,7 @@ def add_arguments(parser: Parser) -> None:
         help=f"the longest pause when compressing (default: {LONGEST_GAP_SECONDS:g})",
     )
     add("--keep-timestamps", action="store_true", help="do not shift timestamps to now")
-    add(
-        "--timeout",
-        metavar="S",
-        type=checked(number(0.01, 86_400)),
-        default=TIMEOUT_SECONDS,
-        help=f"how long to wait for each answer (default: {TIMEOUT_SECONDS:g})",
-    )
+    add_patience_option(group, "--timeout", TIMEOUT_SECONDS, 0.01, "wait for each answer")
     add(
         "--card",
         metavar="ALIAS=TOKEN",

@@ -8,9 +8,8 @@ import asyncio
 from argparse import Namespace
 
 from evse_tui.cli.exits import Exit
-from evse_tui.cli.options import add_station_options
-from evse_tui.cli.parser import Parser, checked
-from evse_tui.control.arguments import number
+from evse_tui.cli.options import add_patience_option, add_station_options
+from evse_tui.cli.parser import Parser
 from evse_tui.support.files import user_path
 
 CONNECT_SECONDS = 5.0
@@ -28,12 +27,8 @@ def add_arguments(parser: Parser) -> None:
     add("--check", action="store_true", help="check the files and run nothing")
     add("--list", action="store_true", help="list the examples")
     add("--frames", action="store_true", help="print every frame and log line too, redacted")
-    add(
-        "--connect-within",
-        metavar="S",
-        type=checked(number(0.1, 86_400)),
-        default=CONNECT_SECONDS,
-        help=f"how long to keep trying to reach the CSMS (default: {CONNECT_SECONDS:g})",
+    add_patience_option(
+        parser, "--connect-within", CONNECT_SECONDS, 0.1, "keep trying to reach the CSMS"
     )
     add_station_options(parser)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from evse_tui.lab.faults.effect import FRAME_LEGS, Edit, Passage
 from evse_tui.lab.faults.paths import PAYLOAD, Path
+from evse_tui.lab.findings.recent import Recent
 
 if TYPE_CHECKING:
     from evse_tui.lab.faults.gate import RuleGate
@@ -104,7 +105,9 @@ class AsMeterValues(Edit):
     """Send a periodic TransactionEvent as MeterValues, and close the gap in seqNo."""
 
     USAGE, WHERE = "as-metervalues", ("out",)
-    _taken: dict[str, tuple[int, int]] = field(default_factory=dict)
+    _taken: Recent[str, tuple[int, int]] = field(
+        default_factory=lambda: Recent(MAX_REMEMBERED_TRANSACTIONS)
+    )
     """By transaction: how many events were taken out of its sequence, and the latest of them."""
 
     def edit(self, gate: "RuleGate", passage: Passage) -> bool:
@@ -120,14 +123,9 @@ class AsMeterValues(Edit):
                 "meterValue": values,
             }:
                 if number > latest:  # a retry is not counted again
-                    self._remember(transaction, count + 1, number)
+                    self._taken[transaction] = count + 1, number
                 passage.envelope["@action"] = "MeterValues"
                 passage.envelope[PAYLOAD] = {"evseId": port, "meterValue": values}
                 return True
         passage.payload["seqNo"] -= count
         return count > 0
-
-    def _remember(self, transaction: str, count: int, latest: int) -> None:
-        self._taken[transaction] = (count, latest)
-        if len(self._taken) > MAX_REMEMBERED_TRANSACTIONS:
-            del self._taken[next(iter(self._taken))]

@@ -19,6 +19,7 @@ from evse_tui.lab.faults.link import LinkFaults
 from evse_tui.lab.faults.live import LiveValues
 from evse_tui.lab.faults.paths import Condition, envelope_of, frame_facts
 from evse_tui.lab.faults.rule import Rule
+from evse_tui.lab.findings.recent import Recent
 from evse_tui.protocol.charger import Charger
 from evse_tui.support.errors import UserError
 from evse_tui.support.records import replace
@@ -51,7 +52,7 @@ class RuleGate(Gate):
         self.stopped_calls = 0
         """How many calls of ours a rule has kept off the wire."""
         self._link = LinkFaults(self)
-        self._detours: dict[str, _Detour] = {}
+        self._detours: Recent[str, _Detour] = Recent(_MAX_DETOURS)
         self._numbers = count(1)
         self._seed = f"{charger.setup.seed}/{charger.setup.identity}"
         self._ids = Random(f"{self._seed}/ids")
@@ -209,5 +210,3 @@ class RuleGate(Gate):
 
     def _expect_answer(self, call: Passage, detour: _Detour) -> None:
         self._detours[str(call.envelope.get("@id"))] = detour
-        if len(self._detours) > _MAX_DETOURS:
-            del self._detours[next(iter(self._detours))]

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from evse_tui.lab.findings.form import subject
 from evse_tui.lab.findings.ledger import RECEIVER, SENDER, Ledger, span
+from evse_tui.lab.findings.recent import Recent
 from evse_tui.support.text import shorten
 from evse_tui.wire.frames import Call, CallError, CallResultError, Malformed
 from evse_tui.wire.tap import MAX_OPEN_CALLS, OPPOSITE, UNTIMED, Crossing, Direction
@@ -40,10 +41,10 @@ class Calls:
         """How long the station waits for an answer. A log does not say."""
         self._ledger = ledger
         self._open: dict[int, _Waiting] = {}
-        self._closed: dict[int, _Waiting] = {}
+        self._closed: Recent[int, _Waiting] = Recent(MAX_OPEN_CALLS)
         """No longer waited for, but an answer may yet come."""
         self._latest: dict[Direction, int] = {}
-        self._used_ids: dict[tuple[Direction, str], str | None] = {}
+        self._used_ids: Recent[tuple[Direction, str], str | None] = Recent(REMEMBERED_IDS)
         self._last_refused: tuple[str | None, object] | None = None
 
     def on_call(self, call: Crossing, *, faulty: bool) -> None:
@@ -57,8 +58,6 @@ class Calls:
             words = f"{subject(call)} has a message id that was already used on this connection"
             self._ledger.note("reused-id", SENDER[call.direction], call, words)
         self._used_ids[key] = call.action
-        if len(self._used_ids) > REMEMBERED_IDS:
-            del self._used_ids[next(iter(self._used_ids))]
         self._open[call.number] = _Waiting(call, faulty)
         if len(self._open) > MAX_OPEN_CALLS:
             self._give_up(next(iter(self._open.values())), "got no answer")
@@ -140,8 +139,6 @@ class Calls:
 
     def _close(self, waiting: _Waiting) -> None:
         self._closed[waiting.call.number] = self._open.pop(waiting.call.number)
-        if len(self._closed) > MAX_OPEN_CALLS:
-            del self._closed[next(iter(self._closed))]
 
     def _judge_timing(self, waiting: _Waiting, answer: Crossing) -> None:
         side, latency = SENDER[answer.direction], answer.latency or 0.0
