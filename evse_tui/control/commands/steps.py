@@ -24,7 +24,15 @@ def _step(text: str) -> Invocation:
     return invocation
 
 
+def _spawned_step(text: str) -> Invocation:
+    step = _step(text)
+    if step.command.name in ("join", "quit"):
+        raise ValueError(f"cannot be `{step.command.name}`")
+    return step
+
+
 Step = Annotated[Invocation, Arg("COMMAND", _step, rest=True, verbatim=True)]
+SpawnedStep = Annotated[Invocation, Arg("COMMAND", _spawned_step, rest=True, verbatim=True)]
 
 
 @command("expect failure")
@@ -53,15 +61,9 @@ class _Spawned:
         self.names: dict[asyncio.Task[str | None], str] = {}
 
 
-def _check_spawn(_: Rig, step: Invocation) -> None:
-    if step.command.name in ("join", "quit"):
-        raise UserError(f"`{step.command.name}` cannot be spawned")
-
-
-@command("spawn", check=_check_spawn)
-async def spawn(rig: Rig, step: Step) -> str:
+@command("spawn")
+async def spawn(rig: Rig, step: SpawnedStep) -> str:
     """Begin a command and go on without waiting; `join` takes its result."""
-    _check_spawn(rig, step)
     names, name = rig.part(_Spawned).names, step.command.name
     if len(names) >= MAX_SPAWNED:
         raise UserError(f"{MAX_SPAWNED} commands are spawned already: run `join`")

@@ -66,7 +66,8 @@ class Recorder:
 
     def _note(self, invocation: Invocation, result: "Result") -> None:
         command = invocation.command
-        if command.family in _ONLOOKERS or command.name.endswith(_ONLOOKING_WORDS):
+        looks_on = command.family in _ONLOOKERS or command.name.endswith(_ONLOOKING_WORDS)
+        if looks_on and command.name != "findings clear":  # a later `expect` depends on that
             return
         if len(self.done) >= MAX_COMMANDS:
             self.overflowed = True

@@ -98,3 +98,12 @@ def test_a_bad_scenario_does_nothing_in_the_app_either(boot, file):
     bench = boot("1.6")
     assert "line 2: there is no port 3" in bench.fails(f"scenario run {file}")
     assert bench.port()["vehicle"] is None
+
+
+def test_what_later_expectations_depend_on_is_saved(boot, tmp_path):
+    bench, path = boot("1.6"), tmp_path / "s.scenario"
+    bench.do("findings", "findings clear", "spawn plug 1", "join")
+    bench.fails("spawn join")
+    bench.do(f"scenario save {path} --no-waits")
+    steps = [line for line in path.read_text().splitlines() if line and line[0] != "#"]
+    assert steps[1:] == ["findings clear", "spawn plug 1", "join"]
