@@ -53,8 +53,8 @@ def _cost(size):
 
 
 def inspect():
-    (small, _), (seconds, memory) = _cost(5 * MIB), _cost(50 * MIB)
+    (small, _), (seconds, memory) = _cost(4 * MIB), _cost(40 * MIB)
     return [
-        relative("Inspecting a 50 MiB log, against 5 MiB", seconds, small, "s", 13),
+        relative("Inspecting a 40 MiB log, against 4 MiB", seconds, small, "s", 13),
         absolute("Its memory", memory, "MiB"),
     ]
