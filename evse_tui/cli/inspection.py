@@ -17,6 +17,7 @@ from evse_tui.lab.findings.ledger import Finding
 from evse_tui.lab.logs.batches import in_batches
 from evse_tui.lab.logs.conversation import Conversation, Moment
 from evse_tui.lab.trace import TraceFile
+from evse_tui.support.counting import counted
 from evse_tui.support.text import printable
 from evse_tui.wire.tap import UNTIMED, Crossing
 
@@ -60,7 +61,7 @@ def print_text(conversation: Conversation, options: Namespace) -> None:
                 say(f"{'':15} ⚠ {words}")
     found = conversation.ledger.all
     say()
-    say(f"{transcript.plural(len(found), 'finding')}:" if found else "No findings.")
+    say(f"{counted(len(found), 'finding')}:" if found else "No findings.")
     for finding in sorted(found, key=lambda each: each.frame):
         say(f"  {finding_line(finding)}")
     for caveat in transcript.caveats(conversation):

@@ -9,10 +9,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from evse_tui.cli.parser import Parser, checked
-from evse_tui.control.transcript import frame_count, plural
+from evse_tui.control.transcript import frame_count
 from evse_tui.lab.logs.conversation import Conversation
 from evse_tui.lab.logs.source import LogFile
 from evse_tui.lab.logs.survey import StationSurvey, survey
+from evse_tui.support.counting import counted
 from evse_tui.support.errors import UserError, did_you_mean
 from evse_tui.support.text import printable, table
 from evse_tui.wire.tap import UNTIMED
@@ -91,7 +92,7 @@ def _same_file(trace: Path, log: str) -> bool:
 
 def _choose(log: LogFile, stations: dict[str, StationSurvey], wanted: str | None) -> StationSurvey:
     if wanted is None:
-        count = plural(len(stations), "station")
+        count = counted(len(stations), "station")
         if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
             raise UserError(f"{log.name} holds {count}: choose one with --id\n{_list(stations)}")
         print(f"{printable(log.name)} holds {count}:\n{_list(stations)}", file=sys.stderr)

@@ -13,7 +13,6 @@ from evse_tui.cli.exits import Exit, complain
 from evse_tui.cli.launch import launch, on_stop_signal
 from evse_tui.cli.plan import Plan
 from evse_tui.control import transcript
-from evse_tui.control.transcript import plural
 from evse_tui.lab.findings.examiner import Examiner
 from evse_tui.lab.findings.ledger import Finding
 from evse_tui.lab.logs.conversation import Conversation
@@ -23,6 +22,7 @@ from evse_tui.lab.replay.script import Script
 from evse_tui.lab.trace import TraceFile
 from evse_tui.protocol.charger import Charger
 from evse_tui.protocol.dialing import next_dial
+from evse_tui.support.counting import counted
 from evse_tui.support.text import printable
 from evse_tui.wire.link import LinkError, Socket
 from evse_tui.wire.tap import Crossing, LinkChange, Tap
@@ -123,13 +123,13 @@ def _summarise(report: Report, findings: list[Finding], say: Callable[[str], Non
     say("")
     for noun, lines in sections.items():
         if lines:
-            say(f"{plural(len(lines), noun)}:")
+            say(f"{counted(len(lines), noun)}:")
         for line in lines:
             say(f"  {line}")
     verdict = "some differ from the log" if report.differences else "all match the log"
-    compared = f"{plural(report.compared, 'answer')} compared: {verdict}"
+    compared = f"{counted(report.compared, 'answer')} compared: {verdict}"
     nothing = "the log has no answer to compare"
-    say(f"{plural(report.sent, 'frame')} sent, {compared if report.compared else nothing}.")
+    say(f"{counted(report.sent, 'frame')} sent, {compared if report.compared else nothing}.")
 
 
 def _record(

@@ -59,7 +59,7 @@ def latency(answer: Crossing) -> str:
 
 
 def clock_time(time: datetime) -> str:
-    return "--:--:--" if time is UNTIMED else f"{time:%H:%M:%S}"
+    return "--:--:--" if time is UNTIMED else time.isoformat()[11:19]
 
 
 def _statuses(value: Any) -> Iterator[str]:

@@ -59,9 +59,9 @@ class Recording:
     def _keep(self, moment: Crossing | LinkChange) -> None:
         self._moments.append(moment)
         if isinstance(moment, Crossing):
-            self._characters += len(moment.text)
+            self._characters += moment.weight
         while len(self._moments) > MAX_FRAMES or self._characters > MAX_CHARACTERS:
             oldest = self._moments.popleft()
             if isinstance(oldest, Crossing):
-                self._characters -= len(oldest.text)
+                self._characters -= oldest.weight
                 self.forgotten += 1

@@ -6,15 +6,12 @@ from evse_tui.control.summary import ARROWS, clock_time, describe, latency, verd
 from evse_tui.lab.findings.ledger import Finding
 from evse_tui.lab.logs.conversation import Conversation
 from evse_tui.lab.logs.survey import StationSurvey
+from evse_tui.support.counting import counted
 from evse_tui.support.text import shorten
 from evse_tui.wire.frames import Call, CallResult, Send, dumps
 from evse_tui.wire.tap import Crossing, LinkChange
 
 MAX_WORDS = 160
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def moment_line(moment: Crossing | LinkChange, *, whole: bool = False) -> str:
@@ -46,7 +43,7 @@ def finding_line(finding: Finding) -> str:
 
 
 def frame_count(station: StationSurvey) -> str:
-    return "about " * bool(station.skimmed) + plural(station.frames, "frame")
+    return "about " * bool(station.skimmed) + counted(station.frames, "frame")
 
 
 def title(conversation: Conversation) -> str:

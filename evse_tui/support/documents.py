@@ -15,9 +15,6 @@ from msgspec import Struct, structs
 class Document(Struct, frozen=True, forbid_unknown_fields=True):
     """Limits are `Meta` annotations. `__post_init__` raises ValueError for any other rule."""
 
-    def model_dump(self, **how: Any) -> dict[str, Any]:
-        return as_json(self, defaults=not how.get("exclude_unset"))
-
 
 class Respell(Struct, frozen=True):
     """An annotation that turns what a user may write into the exact spelling."""

@@ -11,6 +11,7 @@ from textual.widgets import OptionList
 from evse_tui.control import transcript
 from evse_tui.control.logbook import LogBook
 from evse_tui.lab.logs.conversation import Conversation, Moment
+from evse_tui.support.counting import counted
 from evse_tui.support.journal import LogLine
 from evse_tui.ui.dialogs.text import TextDialog
 from evse_tui.ui.key_bar import KeyBar
@@ -63,7 +64,7 @@ class LogApp(App[None]):
         yield Lines(id="title")
         rows = [line(("⚠ ", "$warning"), transcript.finding_line(each)) for each in self._found]
         findings = OptionList(*rows, id="findings", classes="card")
-        findings.border_title = transcript.plural(len(rows), "finding")
+        findings.border_title = counted(len(rows), "finding")
         findings.border_subtitle = "Enter shows the frame"
         findings.display = bool(rows)
         yield from (findings, self._panel, KeyBar(list(Binding.make_bindings(self.BINDINGS))))

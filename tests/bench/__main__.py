@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import evse_tui
-from tests.bench import engine, growth, terminal
+from tests.bench import engine, growth, logs, terminal
 
 BENCHMARKS = {
     "start": engine.start,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "fleet": engine.fleet,
     "week": growth.week,
     "scaling": growth.scaling,
+    "inspect": logs.inspect,
     "lite-queue": growth.lite_queue,
 }
 

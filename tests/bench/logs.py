@@ -3,10 +3,13 @@
 import os
 import subprocess
 import tempfile
+import time
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from random import Random
 
+from tests.bench.csms import memory_mib
 from tests.bench.figures import absolute, relative
 from tests.harness import logs
 from tests.harness.process import COMMAND
@@ -47,9 +50,14 @@ def _cost(size):
         write_log(path, size)
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         with subprocess.Popen([*COMMAND, "inspect", path], **quiet) as process:
-            _, status, usage = os.wait4(process.pid, 0)
+            # A child's `ru_maxrss` starts at its parent's, so its own peak is read while it runs.
+            while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+                with suppress(TypeError):  # it has just ended
+                    memory = memory_mib(process.pid)
+                time.sleep(0.05)
+    _, status, usage = ended
     assert status == 0
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    return usage.ru_utime + usage.ru_stime, memory
 
 
 def inspect():

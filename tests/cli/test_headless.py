@@ -22,14 +22,14 @@ def test_a_script_gets_one_result_a_command_and_only_json(tmp_path):
     assert "CAFEBABE" not in done.stdout
 
 
-def test_headless_never_loads_textual():
+def test_headless_never_loads_textual_or_pydantic():
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], "--headless", "--ephemeral"]
     with Process(command, stderr=subprocess.STDOUT) as process:
         process.write("plug 1\nstart 1\nhelp\nnonsense")
         process.read_until("unknown command")
     imported = {line.split()[-1] for line in process.lines if line.startswith("import time")}
     assert "websockets" in imported
-    assert not {"textual", "rich", "ocpp"} & imported
+    assert not {"textual", "rich", "ocpp", "pydantic"} & imported
 
 
 def test_against_the_csms_alone_it_outlives_stdin_and_ends_on_sigterm():

@@ -64,6 +64,17 @@ def test_frames_past_a_limit():
         assert station.do("status")["ports"]
 
 
+def test_huge_frames_within_the_limits_are_not_hoarded():
+    csms = Csms()
+    with capped_station("2.1", csms.converse) as station:
+        station.do("expect result BootNotification")
+        for _ in range(4):
+            answer = csms.call("DataTransfer", {"vendorId": "x", "data": [[]] * 750_000})
+            assert answer["status"] == "UnknownVendorId"
+        assert station.do("status")["ports"]
+        assert not any("MemoryError" in line for line in station.lines)
+
+
 class Csms:
     """Accepts the boot, refuses every token, and makes one call at a time."""
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.harness.csms import SILENCE
 from tests.harness.der import (
     DROOP,
     WINDOW,
@@ -176,6 +177,15 @@ def test_reports_come_in_pages_of_ten(bench, count, sizes):
     assert {id for each in ids for id in each} == {f"c{n}" for n in range(count)}
     assert [page["tbc"] for page in pages] == [True] * (len(sizes) - 1) + [False]
     assert {page["requestId"] for page in pages} == {7}
+
+
+def test_reports_do_not_pile_up_behind_a_silent_csms(bench):
+    bench.csms.answer_next("ReportDERControl", SILENCE)
+    for number in range(60):
+        bench.call("GetDERControl", {"requestId": number})
+    assert bench.logged("ReportDERControl cut short: too many calls are waiting")
+    bench.advance(60)
+    assert [page["requestId"] for page in bench.sent("ReportDERControl")] == list(range(51))
 
 
 def test_a_report_gives_each_body_back_as_it_came(bench):

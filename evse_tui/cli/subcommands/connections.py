@@ -6,6 +6,7 @@ from evse_tui.cli.exits import Exit
 from evse_tui.cli.listing import add_json_option, print_listing
 from evse_tui.cli.parser import Parser
 from evse_tui.control.connections import remove_connection, saved_connections
+from evse_tui.support.documents import as_json
 
 
 def add_arguments(parser: Parser) -> None:
@@ -17,7 +18,7 @@ def main(options: Namespace) -> Exit:
     if options.remove:
         remove_connection(options.remove)
     found, problems = saved_connections()
-    records = [{"name": name, **each.model_dump(mode="json")} for name, each in found.items()]
+    records = [{"name": name, **as_json(each)} for name, each in found.items()]
     rows = [
         [name, each.url or "built-in CSMS", each.id or "-", each.ocpp or "-"]
         for name, each in found.items()

@@ -6,6 +6,7 @@ from collections import Counter
 from evse_tui.cli.exits import Exit
 from evse_tui.cli.listing import add_json_option, print_listing
 from evse_tui.control.catalogue import ProfileFile, all_profiles
+from evse_tui.support.documents import as_json
 
 add_arguments = add_json_option
 
@@ -13,8 +14,7 @@ add_arguments = add_json_option
 def main(options: Namespace) -> Exit:
     found, problems = all_profiles()
     records = [
-        {"name": each.name, "path": str(each.path), **each.profile.model_dump(mode="json")}
-        for each in found
+        {"name": each.name, "path": str(each.path), **as_json(each.profile)} for each in found
     ]
     rows = [["NAME", "PORTS", "SHARED", "BUFFER", "ALSO ANSWERS TO"], *map(_row, found)]
     return print_listing(records, rows, problems, as_json=options.json)

@@ -7,6 +7,7 @@ from evse_tui.cli.exits import Exit
 from evse_tui.cli.listing import add_json_option, print_listing
 from evse_tui.control.catalogue import Garage
 from evse_tui.hardware.vehicle import Vehicle
+from evse_tui.support.documents import as_json
 
 add_arguments = add_json_option
 
@@ -20,7 +21,7 @@ def main(options: Namespace) -> Exit:
 
 
 def _record(vehicle: Vehicle) -> dict[str, Any]:
-    fields = vehicle.model_dump(mode="json", by_alias=True)
+    fields = as_json(vehicle)
     return fields | ({"curve_source": "modelled"} if vehicle.curve_is_modelled else {})
 
 

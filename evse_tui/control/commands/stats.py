@@ -30,7 +30,7 @@ def stats(rig: Rig) -> Reply:
     for size in THRESHOLDS:
         shares = (each["percent_over"][str(size)] for each in columns.values())
         rows.append([f"over {size:,}", *(f"{share:g} %" for share in shares)])
-    lines = [table(rows), "", *latency_and_errors(data)]
+    lines = ["Frames, and their sizes in characters:", table(rows), "", *latency_and_errors(data)]
     if lite := station_status(rig.charger).get("lite"):
         data["lite"] = lite
         lines.append(_queue(lite))

@@ -14,6 +14,7 @@ from evse_tui.control.registry import Invocation
 from evse_tui.control.scenario.file import SECRET_VARIABLE
 from evse_tui.control.secrets import take_apart
 from evse_tui.control.words import quoted
+from evse_tui.support.documents import as_json
 from evse_tui.support.errors import UserError
 from evse_tui.support.folders import bundled
 from evse_tui.support.records import replace
@@ -121,7 +122,7 @@ class Recorder:
         source = Path(setup.profile_source).resolve()
         if source.parent == bundled("profiles"):
             return source.stem
-        profile = setup.profile.model_dump(mode="json", by_alias=True, exclude_unset=True)
+        profile = as_json(setup.profile, defaults=False)
         for name in setup.profile.device_model:
             with suppress(UserError):  # it is for another version
                 if not catalogue.find(name).variable.hidden:
