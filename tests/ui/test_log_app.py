@@ -2,6 +2,7 @@
 
 import asyncio
 
+from evse_tui.ui.live import sync_within
 from evse_tui.ui.log_app import LogApp
 from evse_tui.ui.themes import Wardrobe
 from tests.harness.logs import SESSION, read, saved, stop, written
@@ -30,4 +31,8 @@ def test_a_finding_leads_to_its_frame(tmp_path):
 
 
 def test_its_looks(snap_compare, tmp_path):
-    assert snap_compare(make_app(tmp_path), press=["enter"])
+    async def choose_the_finding(pilot):
+        await pilot.press("enter")
+        sync_within(pilot.app.screen)  # the app's own timer may not have rung yet
+
+    assert snap_compare(make_app(tmp_path), run_before=choose_the_finding)
