@@ -23,6 +23,7 @@ class Row(Struct, eq=False):
     first: Crossing | LogLine
     answer: Crossing | None = None
     listed: bool = False
+    weight: int = 0
 
     @property
     def time(self) -> datetime:
@@ -34,12 +35,6 @@ class Row(Struct, eq=False):
         if isinstance(self.first, LogLine):
             return self.first.message
         return f"{self.first.text}\n{self.answer.text}" if self.answer else self.first.text
-
-    @property
-    def weight(self) -> int:
-        if isinstance(self.first, LogLine):
-            return len(self.first.message)
-        return self.first.weight + (self.answer.weight if self.answer else 0)
 
 
 @dataclass(frozen=True)
@@ -93,7 +88,7 @@ class LogBook:
     def add_frame(self, crossing: Crossing) -> None:
         if row := self._unanswered.pop(crossing.call_number or 0, None):
             row.answer = crossing
-            self._characters += crossing.weight
+            self._weigh(row, crossing.weight)
             if self.filter.text and self.filter.passes(row) != row.listed:
                 self._relist(row)
             self._trim()
@@ -122,12 +117,16 @@ class LogBook:
     def _add(self, first: Crossing | LogLine) -> Row:
         row = Row(next(self._numbers), first)
         self.rows.append(row)
-        self._characters += row.weight
+        self._weigh(row, len(first.message) if isinstance(first, LogLine) else first.weight)
         if self.filter.passes(row):
             row.listed = True
             self.listed.append(row)
         self._trim()
         return row
+
+    def _weigh(self, row: Row, characters: int) -> None:
+        row.weight += characters
+        self._characters += characters
 
     def _relist(self, row: Row) -> None:
         row.listed = not row.listed

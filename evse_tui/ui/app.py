@@ -70,7 +70,9 @@ class EvseApp(App[Destination]):
 
     def compose(self) -> ComposeResult:
         self.log_panel = LogPanel(self.book)
-        self._pages, self._outcome, self._prompt = Container(id="pages"), Outcome(), Prompt()
+        self._tabs[1] = self.tab_kinds[0]()
+        self._pages = Container(self._tabs[1], id="pages")
+        self._outcome, self._prompt = Outcome(), Prompt()
         yield from (Header(), TabBar(), self._pages, self.log_panel, self._outcome, self._prompt)
         yield KeyBar(most_useful(builtin_csms=bool(self.rig.csms)))
 
@@ -85,9 +87,9 @@ class EvseApp(App[Destination]):
         for problem in self._wardrobe.problems.values():
             charger.journal.warning("theme", f"skipped {problem}")
 
-    async def on_mount(self) -> None:
-        await self.action_tab(1)
+    def on_mount(self) -> None:
         self._panes = list(self.query(PortPane))
+        self.action_return()
         self.set_interval(SYNC_SECONDS, self.sync)
         self.run_worker(self.keyboard.run(), name="keyboard")
         self.call_after_refresh(self._add_trimmings)

@@ -57,14 +57,16 @@ class PortPane(Live):
         self._sampled_at = 0.0
         self._title = self._subtitle = ""
         self._rows = {name: Lines() for name in ("state", "vehicle", "power", "history", "notes")}
-        self._buttons = {name: Press(label, name) for name, label in BUTTONS.items()}
-        self._buttons["discharge"].id = f"discharge-{number}"
+        self._buttons: dict[str, Press] = {}
 
     def compose(self) -> ComposeResult:
         yield from self._rows.values()
         yield HorizontalGroup(classes="buttons")
 
     async def add_buttons(self) -> None:
+        self._buttons = {name: Press(label, name) for name, label in BUTTONS.items()}
+        self._buttons["discharge"].id = f"discharge-{self.number}"
+        self._show_buttons()
         await self.query_one(".buttons").mount(*self._buttons.values())
 
     def update_node_styles(self, animate: bool = True) -> None:
@@ -105,6 +107,10 @@ class PortPane(Live):
         notes = self._notes(connector)
         self._rows["notes"].display = bool(notes)
         self._rows["notes"].show(*notes)
+        if self._buttons:
+            self._show_buttons()
+
+    def _show_buttons(self) -> None:
         for name, button in self._buttons.items():
             button.display = BUTTON_COMMANDS[name].applies_at(self.rig, self.number)
         label = "Charge" if self._discharging else BUTTONS["discharge"]

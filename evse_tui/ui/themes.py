@@ -64,11 +64,15 @@ class Wardrobe:
         self.chosen = self._find(wanted) if wanted else self._last_used()
 
     def dress(self, app: App[Any]) -> None:
-        """Give an app these themes in place of Textual's own."""
+        """Give an app that is not yet running these themes, in place of Textual's own."""
         built_in = set(app.available_themes) - set(self.themes)
         for theme in self.themes.values():
             app.register_theme(theme)
-        app.theme = self.chosen
+        # Setting `app.theme` would have the stylesheet parsed a second time before the first frame.
+        app.set_reactive(App.theme, self.chosen)
+        app.stylesheet.set_variables(app.get_css_variables())
+        dark = app.current_theme.dark
+        app.update_classes({"-dark-mode": dark, "-light-mode": not dark}, update=False)
         for name in built_in:
             app.unregister_theme(name)
         self.remember(self.chosen)
