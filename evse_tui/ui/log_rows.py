@@ -27,12 +27,18 @@ def cells(row: Row, width: int) -> list[Cell]:
     if not isinstance(first.frame, Call | Send):
         name, style = f"{first.kind} {name}".strip(), "warning"
     head = [time, (f"{ARROWS[first.direction]} {name:18} ", style)]
-    marks = [each.mark for each in (first, row.answer) if each and each.mark]
-    if marks:
-        head.append((f"✱ {printable(', '.join(marks))[:30]} ", "warning"))
     tail = _outcome(first, row.answer)
     room = width - sum(cell_len(text) for text, _ in head + tail)
+    if marks := _marks(first, row.answer):
+        head.append((shorten(f"✱ {printable(marks)} ", max(room, 2)), "warning"))
+        room -= cell_len(head[-1][0])
     return [*head, (_fit(describe(first), room), "plain"), *tail]
+
+
+def _marks(call: Crossing, answer: Crossing | None) -> str:
+    """The answer's mark often goes on from the call's: `retry-start loses it`."""
+    first, second = call.mark or "", (answer.mark or "") if answer else ""
+    return second if second.startswith(first) else ", ".join(filter(None, (first, second)))
 
 
 def _outcome(call: Crossing, answer: Crossing | None) -> list[Cell]:

@@ -5,6 +5,7 @@ import os
 import tempfile
 import time
 from pathlib import Path
+from statistics import mean
 
 from evse_tui.control.logbook import LogBook
 from evse_tui.station.lite import LITE
@@ -66,16 +67,22 @@ def scaling():
 
     return [
         relative(
-            "Queueing and draining 9,000 messages, against 900", queue(9000), queue(900), "s", 13
+            "Queueing and draining 9,000 messages, against 900", *_tenfold(queue, 900), "s", 13
         ),
         relative(
-            "Logging and filtering 18,000 frames, against 1,800",
-            min(map(log, [18_000] * 5)),
-            min(map(log, [1800] * 5)),
-            "ms",
-            13,
+            "Logging and filtering 18,000 frames, against 1,800", *_tenfold(log, 1800, 5), "ms", 13
         ),
     ]
+
+
+def _tenfold(cost, load, turns=1):
+    """The cost of ten times the load, and of the load, whose ten runs flank the large one."""
+    large, small = [], []
+    for _ in range(turns):
+        small += [cost(load) for _ in range(5)]
+        large.append(cost(10 * load))
+        small += [cost(load) for _ in range(5)]
+    return mean(large), mean(small)
 
 
 def lite_queue():

@@ -64,7 +64,9 @@ def test_it_takes_exactly_the_minimum_message_set(lite):
 
 def test_it_sends_nothing_outside_the_set(lite):
     bench = lite("v2g")
-    bench.do("plug 1", "start 1", "grid --voltage 0.3", "wait 10", "error 1 F", "unplug 1")
+    bench.do("plug 1", "start 1")
+    assert "Lite" in bench.fails("discharge 1 5")
+    bench.do("grid --voltage 0.3", "wait 10", "error 1 F", "unplug 1")
     assert "Lite" in bench.fails("rotate")
     assert {call.action for call in bench.take()} <= {
         *("BootNotification", "StatusNotification", "SecurityEventNotification"),

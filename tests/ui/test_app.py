@@ -193,3 +193,14 @@ def test_the_selected_port_of_many_is_scrolled_into_view():
 
     ports = [{"kind": "ac", "max_kw": 11}] * 8
     use(make_app(profile={"cabinets": [{"max_kw": 44, "ports": ports}]}), script)
+
+
+def test_a_marked_row_keeps_its_answer_in_view():
+    async def script(user):
+        await user.command("plug 1", "start 1", "stop 1")
+        await user.wait(2)
+        (row,) = (each for each in user.screen.splitlines() if "ignores it" in each)
+        assert row.count("duplicate-stop") == 1
+        assert row.endswith("0 ms │")
+
+    use(make_app(quirks=["duplicate-stop"]), script)

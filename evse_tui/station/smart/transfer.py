@@ -42,6 +42,8 @@ def why_no_export(station: "Station", connector: Connector) -> str | None:
         return f"port {port.number} is not bidirectional"
     if port.vehicle and not port.vehicle.spec.v2g:
         return f"{port.vehicle.spec.name} has no V2G"
+    if station.capabilities.constrained:
+        return "a Lite device has no V2G; start without --lite"
     if not station.model[V2X_ENABLED]:
         return "V2XChargingCtrlr.Enabled is false"
     if transaction and transaction.extras.get(EXPORT_FORBIDDEN):

@@ -31,7 +31,8 @@ class LabTab(Tab):
     LabTab QuirkList { width: 1fr; min-width: 39; }
     LabTab RuleList { width: 1fr; }
     LabTab.roomy QuirkList { width: 2fr; }
-    LabTab > Lines, LabTab > HorizontalGroup { height: 1; padding: 0 1; }
+    LabTab > Lines { height: 2; padding: 0 1; text-wrap: wrap; }
+    LabTab > HorizontalGroup { height: 1; padding: 0 1; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "move(-1)", "Previous list", show=False, id="lab.previous"),
