@@ -30,8 +30,10 @@ def cells(row: Row, width: int) -> list[Cell]:
     tail = _outcome(first, row.answer)
     room = width - sum(cell_len(text) for text, _ in head + tail)
     if marks := _marks(first, row.answer):
-        head.append((shorten(f"✱ {printable(marks)} ", max(room, 2)), "warning"))
-        room -= cell_len(head[-1][0])
+        words = f"✱ {printable(marks)}"
+        taken = min(cell_len(words) + 1, room)
+        head.append((_fit(words, taken), "warning"))
+        room -= taken
     return [*head, (_fit(describe(first), room), "plain"), *tail]
 
 
