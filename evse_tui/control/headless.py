@@ -114,13 +114,24 @@ def read_stdin_lines() -> "asyncio.Queue[str]":
     loop = asyncio.get_running_loop()
     lines: asyncio.Queue[str] = asyncio.Queue(maxsize=1000)
 
+    taken = threading.Semaphore(0)
+
+    def put(line: str) -> None:
+        # No coroutine, which would warn on stderr if the loop closed before it ran.
+        if lines.full():
+            loop.call_later(0.01, put, line)
+        else:
+            lines.put_nowait(line)
+            taken.release()
+
     def deliver(line: str) -> None:
-        asyncio.run_coroutine_threadsafe(lines.put(line.rstrip("\r")), loop).result()
+        loop.call_soon_threadsafe(put, line.rstrip("\r"))
+        taken.acquire()
 
     def read() -> None:
         decoder, pending = None, ""
         # The loop may close, or stdin may be missing, at any point.
-        with contextlib.suppress(Exception, asyncio.CancelledError):
+        with contextlib.suppress(Exception):
             while chunk := os.read(sys.stdin.fileno(), 65536):
                 decoder = decoder or _decoder_for(chunk)
                 *whole, pending = (pending + decoder.decode(chunk)).split("\n")

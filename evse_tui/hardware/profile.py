@@ -70,7 +70,7 @@ def _der_mode(name: object) -> ControlType:
 class CabinetProfile(Document, frozen=True):
     max_kw: Kilowatts
     ports: Annotated[tuple[PortProfile, ...], Meta(min_length=1, max_length=MAX_PORTS)]
-    battery_kwh: KilowattHours = 0
+    battery_kwh: KilowattHours = 0.0
     grid_kw: Kilowatts | None = None
     der_modes: tuple[Annotated[ControlType, Respell(_der_mode)], ...] = tuple(ControlType)
     max_kva: Kilowatts | None = None
@@ -78,7 +78,7 @@ class CabinetProfile(Document, frozen=True):
 
 
 class GridProfile(Document, frozen=True):
-    voltage: Annotated[float, Meta(ge=100, le=1000)] = 230
+    voltage: Annotated[float, Meta(ge=100, le=1000)] = 230.0
     """Phase to neutral."""
     frequency: Literal[50, 60] = 50
 

@@ -31,7 +31,7 @@ class Vehicle(Document, frozen=True, kw_only=True):
     max_ac_kw: Rating
     ac_phases: Literal[1, 2, 3] = 3
     max_dc_kw: Rating
-    pack_voltage: Annotated[float, Meta(ge=24, le=1500)] = 400
+    pack_voltage: Annotated[float, Meta(ge=24, le=1500)] = 400.0
     v2g: bool = False
     curve: Annotated[Curve, Meta(max_length=200)] = ()
     curve_source: str = ""

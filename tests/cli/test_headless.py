@@ -51,3 +51,10 @@ def test_a_command_in_a_legacy_code_page_is_refused_with_the_cause():
     results = [r for r in map(json.loads, done.stdout.splitlines()) if r["type"] == "result"]
     assert [each["ok"] for each in results] == [False, True]
     assert "0xdc is not UTF-8" in results[0]["error"]
+
+
+def test_a_long_script_is_run_in_full_and_what_follows_quit_is_dropped_quietly():
+    script = "get HeartbeatInterval\n" * 1500 + "quit\n" + "status\n" * 1500
+    done = run_cli("--headless", "--ephemeral", "--ocpp_enable", "no", stdin=script)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.count('"type": "result", "ok": true') == 1501
