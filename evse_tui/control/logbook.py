@@ -78,7 +78,6 @@ class LogBook:
         """The rows that pass the filter."""
         self.forgotten = 0
         """How many listed rows have been dropped from the front, so that a view can stay put."""
-        self.revision = 0
         self.filter = Filter()
         self.keep_heartbeats = False
         self._numbers = count(1)
@@ -112,7 +111,6 @@ class LogBook:
         for row in self.rows:
             row.listed = self.filter.passes(row)
         self.listed = deque(row for row in self.rows if row.listed)
-        self.revision += 1
 
     def _add(self, first: Crossing | LogLine) -> Row:
         row = Row(next(self._numbers), first)
@@ -139,7 +137,6 @@ class LogBook:
         self.listed.insert(place, row)
 
     def _trim(self) -> None:
-        self.revision += 1
         while len(self.rows) > MAX_ROWS or (self._characters > MAX_CHARACTERS and self.rows):
             row = self.rows.popleft()
             self._characters -= row.weight

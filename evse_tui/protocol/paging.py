@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from evse_tui.protocol.block import Block
 from evse_tui.station.variables.communication import MAX_FRAME, REPORT_PAGE
-from evse_tui.wire.endpoint import Failure, NoResult
+from evse_tui.wire.endpoint import is_lost
 from evse_tui.wire.frames import MAX_ID_LENGTH, Call, Payload, encode
 
 T = TypeVar("T")
@@ -46,7 +46,7 @@ def send_report(
     async def send() -> None:
         for page in pages(action, entries, build, size or model[REPORT_PAGE], model[MAX_FRAME]):
             outcome = await block.dialect.courier.post(action, page, solicited=True)
-            if isinstance(outcome, NoResult) and outcome.failure is Failure.LINK_DOWN:
+            if is_lost(outcome):
                 block.station.journal.warning("link", f"{action} cut short: {outcome.reason}")
                 return
 

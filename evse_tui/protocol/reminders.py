@@ -6,7 +6,7 @@ from functools import partial
 
 from evse_tui.protocol.block import Block
 from evse_tui.station.registration import BootAccepted, LinkUp
-from evse_tui.wire.endpoint import Failure, NoResult, Outcome
+from evse_tui.wire.endpoint import Outcome, is_lost
 from evse_tui.wire.frames import Payload
 
 
@@ -38,7 +38,5 @@ class Reminders:
         self._block.post(*call).add_done_callback(partial(self._settle, topic, call))
 
     def _settle(self, topic: Hashable, call: object, sent: "asyncio.Future[Outcome]") -> None:
-        outcome = sent.result()
-        lost = isinstance(outcome, NoResult) and outcome.failure is Failure.LINK_DOWN
-        if not lost and self._owed.get(topic) is call:
+        if not is_lost(sent.result()) and self._owed.get(topic) is call:
             self.forget(topic)

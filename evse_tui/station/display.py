@@ -20,7 +20,7 @@ from evse_tui.station.granting import Granted
 from evse_tui.station.status import Activity
 from evse_tui.station.switches import switched_on
 from evse_tui.station.timekeeping import ClockAdjusted
-from evse_tui.station.tokens import Token
+from evse_tui.station.tokens import MAX_AWAITED, Token
 from evse_tui.station.transaction import Grant, TransactionEvent
 from evse_tui.station.variables import display as settings
 from evse_tui.support.clock import format_time, parse_time
@@ -87,7 +87,7 @@ class Display(Feature):
         super().__init__(station)
         self._saved = station.store.section(settings.MESSAGES_SECTION)
         self.messages = {each[0]: Message.load(each) for _, each in self._saved.items()}
-        self._expected: Recent[Driver] = Recent()
+        self._expected: Recent[str, Driver] = Recent(MAX_AWAITED)
         self._drivers: dict[int, Driver] = {}
         station.events.subscribe(Granted, self._welcome)
         station.events.subscribe(TransactionEvent, self._drop_with_transaction)
@@ -121,7 +121,7 @@ class Display(Feature):
 
     def expect(self, token: Token, driver: Driver) -> None:
         """Keep what the CSMS said of a token until that is granted a port."""
-        self._expected.put(token.key, driver)
+        self._expected[token.key] = driver
         self._log_personal(driver.texts)
 
     def address(self, port: int | None, news: Driver) -> None:
@@ -211,7 +211,7 @@ class Display(Feature):
         moved = self._drivers.pop(event.moved_from or 0, None)
         if moved and not event.grant.same_as(moved.grant):  # left by a grant that came to nothing
             moved = None
-        if driver := moved or self._expected.take(event.grant.token.key):
+        if driver := moved or self._expected.pop(event.grant.token.key, None):
             driver.grant = event.grant
             self._drivers[event.port] = driver
 

@@ -13,7 +13,6 @@ from evse_tui.station.events import Event
 from evse_tui.station.granting import (
     MASTER_PASS_STARTS_NOTHING,
     REFUSED_TOKEN,
-    Granted,
     Granting,
     Veto,
 )
@@ -32,8 +31,6 @@ from evse_tui.support.records import replace
 
 if TYPE_CHECKING:
     from evse_tui.station.station import Station
-
-__all__ = ["CableChanged", "Granted", "RemoteStartTaken", "Sessions"]
 
 _FAULT_REASONS = {
     Fault.GROUND: "GroundFault",

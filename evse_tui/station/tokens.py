@@ -10,6 +10,9 @@ from msgspec import Struct
 from evse_tui.hardware.profile import MAX_PORTS
 from evse_tui.support.clock import format_time, parse_time
 
+MAX_AWAITED = 32
+"""For how many tokens a feature keeps what it was told, until their sessions begin."""
+
 ACCEPTED = "Accepted"
 
 

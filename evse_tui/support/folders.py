@@ -26,9 +26,9 @@ def state_dir() -> Path:
 
 def data_files(kind: str, suffix: str) -> list[Path]:
     """Bundled files, then the user's, so that the user's win when read in order."""
-    return [
-        path
-        for folder in (bundled(kind), config_dir() / kind)
-        for path in sorted(folder.glob("*"))
-        if path.suffix.lower() == suffix and not path.name.startswith(".")
-    ]
+    return files_in(bundled(kind), suffix) + files_in(config_dir() / kind, suffix)
+
+
+def files_in(folder: Path, suffix: str) -> list[Path]:
+    """Those that are not hidden, with the suffix in any letter case."""
+    return sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() == suffix)

@@ -1,29 +1,23 @@
-"""A mapping that a peer cannot grow without end."""
+"""A dictionary that a peer cannot grow without end."""
 
-from typing import Generic, TypeVar
+from typing import TypeVar
 
+K = TypeVar("K")
 V = TypeVar("V")
 
+MAX_REMEMBERED = 256
 
-class Recent(Generic[V]):
-    """Keeps the latest values put, until each is taken."""
 
-    __slots__ = ("_limit", "_values")
+class Recent(dict[K, V]):
+    """Forgets the key that was set longest ago."""
 
-    def __init__(self, limit: int = 32) -> None:
+    __slots__ = ("_limit",)
+
+    def __init__(self, limit: int = MAX_REMEMBERED) -> None:
         self._limit = limit
-        self._values: dict[str, V] = {}
 
-    def put(self, key: str, value: V | None) -> None:
-        """None only drops what was there."""
-        self.take(key)
-        if value is not None:
-            self._values[key] = value
-        if len(self._values) > self._limit:
-            self.take(next(iter(self._values)))
-
-    def get(self, key: str) -> V | None:
-        return self._values.get(key)
-
-    def take(self, key: str) -> V | None:
-        return self._values.pop(key, None)
+    def __setitem__(self, key: K, value: V) -> None:
+        self.pop(key, None)
+        super().__setitem__(key, value)
+        if len(self) > self._limit:
+            del self[next(iter(self))]

@@ -11,7 +11,7 @@ from textual.widgets import Static
 from evse_tui.protocol.charger import Charger
 from evse_tui.protocol.connection import LinkState
 from evse_tui.station.security.network import Network
-from evse_tui.ui.live import LEVEL_SIGNS, LEVEL_STYLES, Lines, Live, label_at, line, spread
+from evse_tui.ui.live import Lines, Live, label_at, line, spread
 
 
 class Header(Live):
@@ -82,11 +82,7 @@ class TabBar(Live):
                 for number, label in enumerate(self._labels(), start=1)
             )
         )
-        notices = [
-            line((f"{LEVEL_SIGNS[each.level]}{each.text}", LEVEL_STYLES[each.level]))
-            for each in self.rig.charger.notices(0)
-        ]
-        notices += [
+        notices = self.notices(0) + [
             line((f"… {name} is waiting", "$primary")) for name in self.evse.slow_commands()
         ]
         words = Content(" · ").join(notices)

@@ -5,6 +5,7 @@ Textual's own footer is a widget for each key, all styled anew whenever the focu
 
 from textual import events
 from textual.binding import Binding
+from textual.content import Content
 from textual.keys import format_key
 from textual.widgets import Input
 
@@ -35,20 +36,23 @@ class KeyBar(Lines, Live):
         if (state := (keys, self.size.width)) == self._drawn_for:
             return
         self._drawn_for, self._offered = state, list(keys)
-        while len(self._offered) > _ALWAYS_SHOWN and len("".join(self._labels())) > state[1]:
+        while len(self._offered) > _ALWAYS_SHOWN and len(line(*self._labels())) > self.size.width:
             del self._offered[-_ALWAYS_SHOWN - 1]
-        parts = (label[1:].partition(" ") for label in self._labels())
-        self.show(line(*(line((f" {key} ", "bold $primary"), name) for key, _, name in parts)))
+        self.show(line(*self._labels()))
 
     def on_click(self, event: events.Click) -> None:
-        if (index := label_at(self._labels(), event.x)) is not None:
-            self.app.simulate_key(self._offered[index].key.partition(",")[0])
+        if (index := label_at((each.plain for each in self._labels()), event.x)) is not None:
+            self.app.simulate_key(_first_key(self._offered[index]))
 
     def _is_bound(self, key: Binding) -> bool:
         return key.key in self.screen.active_bindings
 
-    def _labels(self) -> list[str]:
+    def _labels(self) -> list[Content]:
         return [
-            f" {format_key(each.key.partition(',')[0])} {each.description} "
+            line((f" {format_key(_first_key(each))} ", "bold $primary"), f"{each.description} ")
             for each in self._offered
         ]
+
+
+def _first_key(binding: Binding) -> str:
+    return binding.key.partition(",")[0]

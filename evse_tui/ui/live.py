@@ -33,6 +33,13 @@ class Live(Widget):
     def rig(self) -> "Rig":
         return self.evse.rig
 
+    def notices(self, port: int) -> list[Content]:
+        """For a port's pane, or with port 0 for the header."""
+        return [
+            line((f"{LEVEL_SIGNS[each.level]}{each.text}", LEVEL_STYLES[each.level]))
+            for each in self.rig.charger.notices(port)
+        ]
+
     def sync(self) -> None:
         """Bring the widget up to date with the engine."""
 

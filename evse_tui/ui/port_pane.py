@@ -11,9 +11,9 @@ from textual.widgets import Button
 from evse_tui.control.commands import charging, smart_charging
 from evse_tui.hardware.port import IecState, Port
 from evse_tui.station.connector import Connector
-from evse_tui.station.smart.v2g import V2g, exported_wh
+from evse_tui.station.smart.v2g import V2g
 from evse_tui.ui.inputs import Press
-from evse_tui.ui.live import LEVEL_SIGNS, LEVEL_STYLES, Lines, Live, chip, line, spread
+from evse_tui.ui.live import Lines, Live, chip, line, spread
 from evse_tui.ui.power_history import PowerHistory
 from evse_tui.ui.sparkline import sparkline
 
@@ -152,10 +152,7 @@ class PortPane(Live):
         return [spread(line((row, colour)), words, width)]
 
     def _notes(self, connector: Connector) -> list[Content]:
-        notes = [
-            line((f"{LEVEL_SIGNS[each.level]}{each.text}", LEVEL_STYLES[each.level]))
-            for each in self.rig.charger.notices(self.number)
-        ]
+        notes = self.notices(self.number)
         if fault := connector.port.fault:
             notes.insert(0, line((f"✗ {fault}", "$error")))
         elif self.rig.station.sessions.is_authorizing(connector):
@@ -187,7 +184,7 @@ def _vehicle(port: Port, width: int) -> Content:
 
 def _energy(connector: Connector) -> str:
     """Charged, and once there is any, exported."""
-    charged, exported = connector.energy_wh / 1000, exported_wh(connector) / 1000
+    charged, exported = connector.energy_wh / 1000, connector.exported_wh / 1000
     return f"+{charged:.2f} -{exported:.2f}" if exported else f"{charged:.2f}"
 
 

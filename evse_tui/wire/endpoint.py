@@ -9,12 +9,13 @@
 import asyncio
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeGuard
 
 from msgspec import Struct
 
 from evse_tui.support.clock import Clock
 from evse_tui.support.journal import Journal
+from evse_tui.support.recent import Recent
 from evse_tui.support.text import shorten
 from evse_tui.wire import schemas
 from evse_tui.wire.actions import UNCONFIRMED
@@ -59,6 +60,11 @@ Outcome = Payload | NoResult
 LINK_DOWN = NoResult(Failure.LINK_DOWN, "the link is down")
 
 
+def is_lost(outcome: Outcome) -> TypeGuard[NoResult]:
+    """Whether the link, and not the peer, is why a call has no result."""
+    return isinstance(outcome, NoResult) and outcome.failure is Failure.LINK_DOWN
+
+
 class Transmit(Protocol):
     def __call__(self, frame: Frame, action: str | None, /) -> None:
         """Put a frame on the wire. `action` is that of the call it is or answers."""
@@ -83,7 +89,7 @@ class Endpoint:
         self._new_id = new_id
         self._turn = asyncio.Lock()
         self._open: tuple[Call, asyncio.Future[Outcome]] | None = None
-        self._timed_out: dict[str, str] = {}
+        self._timed_out: Recent[str, str] = Recent(_REMEMBERED_TIMEOUTS)
         self._foreign: list[str] = []
         self._closed = False
         self._paused = False
@@ -109,8 +115,6 @@ class Endpoint:
             finally:
                 self._open = None
             self._timed_out[str(call.id)] = action
-            if len(self._timed_out) > _REMEMBERED_TIMEOUTS:
-                del self._timed_out[next(iter(self._timed_out))]
             self._journal.warning("link", f"{action} got no answer within {timeout:g} s")
             return NoResult(Failure.TIMEOUT, f"no answer within {timeout:g} s")
 

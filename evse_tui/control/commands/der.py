@@ -8,6 +8,7 @@ from evse_tui.control.commands.csms import own_peer
 from evse_tui.control.registry import Reply, command
 from evse_tui.control.rig import Rig
 from evse_tui.hardware.der.kinds import ControlType
+from evse_tui.protocol.block import present
 from evse_tui.protocol.v2.der_fields import field_of
 from evse_tui.station.der.controls import DerControls
 from evse_tui.support.clock import format_time
@@ -76,8 +77,7 @@ async def der_set(
         body.pop("duration", None)
     if after is not None:
         body["startTime"] = format_time(rig.clock.now() + timedelta(seconds=after))
-    given = {"priority": priority, "duration": duration}
-    body |= {name: value for name, value in given.items() if value is not None}
+    body |= present(priority=priority, duration=duration)
     await _call(rig, "SetDERControl", request)
     return Reply(f"set {request['controlId']}, {ready.title}", {"id": request["controlId"]})
 

@@ -6,6 +6,7 @@ from evse_tui.control.arguments import Arg, PortNumber, number, whole
 from evse_tui.control.listing import listing, require
 from evse_tui.control.registry import Reply, command
 from evse_tui.control.rig import Rig
+from evse_tui.protocol.block import present
 from evse_tui.station.pricing.billing import Billing
 from evse_tui.station.pricing.limits import TransactionLimits, in_words
 from evse_tui.support.clock import format_time
@@ -52,8 +53,7 @@ def tx_limit(
     """
     require(rig, "GetTariffs", "transaction limits")
     wh = None if kwh is None else round(kwh * 1000, 3)
-    given = {"maxCost": cost, "maxEnergy": wh, "maxTime": seconds, "maxSoC": soc}
-    wanted = {name: value for name, value in given.items() if value is not None}
+    wanted = present(maxCost=cost, maxEnergy=wh, maxTime=seconds, maxSoC=soc)
     if not wanted:
         raise UserError("give at least one of --kwh, --seconds, --soc and --cost")
     limits, connector = rig.station.feature(TransactionLimits), rig.station.connector(port)

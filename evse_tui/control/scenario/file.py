@@ -15,7 +15,7 @@ from evse_tui.control.secrets import blank
 from evse_tui.control.words import escaped, split
 from evse_tui.support.errors import UserError, did_you_mean
 from evse_tui.support.files import read_text, user_path
-from evse_tui.support.folders import data_files
+from evse_tui.support.folders import data_files, files_in
 
 SUFFIX = ".scenario"
 SECRET_VARIABLE = "EVSE_TUI_SECRET"
@@ -94,7 +94,7 @@ def find_scenarios(wanted: str) -> list[Path]:
         raise UserError("that is no file name")
     given = user_path(wanted)
     if os.path.isdir(given):  # noqa: PTH112 (pathlib raises for a name that is too long)
-        if found := sorted(p for p in given.glob("[!.]*") if p.suffix.lower() == SUFFIX):
+        if found := files_in(given, SUFFIX):
             return found
         raise UserError(f"{wanted} holds no {SUFFIX} file")
     for path in (given, Path(f"{given}{SUFFIX}")):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from evse_tui.lab.faults.effect import FRAME_LEGS, Edit, Passage
 from evse_tui.lab.faults.paths import PAYLOAD, Path
-from evse_tui.lab.findings.recent import Recent
+from evse_tui.support.recent import Recent
 
 if TYPE_CHECKING:
     from evse_tui.lab.faults.gate import RuleGate

@@ -19,9 +19,9 @@ from evse_tui.lab.faults.link import LinkFaults
 from evse_tui.lab.faults.live import LiveValues
 from evse_tui.lab.faults.paths import Condition, envelope_of, frame_facts
 from evse_tui.lab.faults.rule import Rule
-from evse_tui.lab.findings.recent import Recent
 from evse_tui.protocol.charger import Charger
 from evse_tui.support.errors import UserError
+from evse_tui.support.recent import Recent
 from evse_tui.support.records import replace
 from evse_tui.wire import frames
 from evse_tui.wire.frames import Call, CallError, CallResult, Frame, Malformed, MessageId, Send

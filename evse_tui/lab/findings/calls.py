@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from evse_tui.lab.findings.form import subject
 from evse_tui.lab.findings.ledger import RECEIVER, SENDER, Ledger, span
-from evse_tui.lab.findings.recent import Recent
+from evse_tui.support.recent import Recent
 from evse_tui.support.text import shorten
 from evse_tui.wire.frames import Call, CallError, CallResultError, Malformed
 from evse_tui.wire.tap import MAX_OPEN_CALLS, OPPOSITE, UNTIMED, Crossing, Direction

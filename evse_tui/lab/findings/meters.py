@@ -12,9 +12,9 @@ from typing import Any
 from msgspec import Struct
 
 from evse_tui.lab.findings.ledger import Ledger
-from evse_tui.lab.findings.recent import Recent
 from evse_tui.lab.findings.transactions import event_transaction
 from evse_tui.support.clock import parse_time
+from evse_tui.support.recent import Recent
 from evse_tui.wire.frames import Payload
 from evse_tui.wire.tap import Crossing
 

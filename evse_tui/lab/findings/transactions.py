@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from evse_tui.lab.findings.ledger import Ledger
-from evse_tui.lab.findings.recent import Recent
+from evse_tui.support.recent import Recent
 from evse_tui.wire.frames import Payload
 from evse_tui.wire.tap import Crossing, value_at
 

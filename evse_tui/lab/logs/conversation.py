@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from evse_tui.lab.findings.examiner import Examiner
-from evse_tui.lab.findings.recent import Recent
 from evse_tui.lab.logs.entry import Entry, Skipped
 from evse_tui.lab.logs.headings import at_a_glance, direction_of
 from evse_tui.lab.logs.redactor import IndexedRedactor
 from evse_tui.lab.logs.source import LogFile
 from evse_tui.lab.logs.survey import StationSurvey, entries
 from evse_tui.support.clock import SystemClock
+from evse_tui.support.recent import Recent
 from evse_tui.support.records import replace
 from evse_tui.wire.frames import TYPE_NUMBERS, Call, Frame, Malformed, Send
 from evse_tui.wire.tap import OPPOSITE, Crossing, Direction, LinkChange, Tap, opening

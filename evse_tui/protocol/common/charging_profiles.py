@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 from evse_tui.protocol.block import Block, Exchange, hears, observes, present, vets
 from evse_tui.station.sessions import RemoteStartTaken
 from evse_tui.station.smart.charging import SmartCharging
+from evse_tui.station.smart.checks import check_unit
 from evse_tui.station.smart.composite import MAX_STEPS, Composite, Step
 from evse_tui.station.smart.external import ExternalControl
 from evse_tui.station.smart.profile import ChargingProfile, Document, Mode, Rejection
 from evse_tui.station.smart.v2g import V2g
 from evse_tui.station.variables.communication import MAX_FRAME
-from evse_tui.station.variables.smart_charging import RATE_UNITS
 from evse_tui.wire.frames import Payload, dumps
 from evse_tui.wire.version import Version
 
@@ -69,9 +69,8 @@ class ChargingProfiles(Block):
     def composite(self, port: int, request: Payload) -> tuple[Composite, list[Payload]]:
         """The schedule and its periods, cut short to fit a frame. May raise Rejection."""
         model, unit = self.station.model, request.get("chargingRateUnit")
-        if unit and unit not in model[RATE_UNITS]:  # K08.FR.07
-            units = " or ".join(model[RATE_UNITS])
-            raise Rejection("UnsupportedRateUnit", f"chargingRateUnit must be {units}")
+        if unit:
+            check_unit(self.station, unit)  # K08.FR.07
         most = MAX_STEPS
         while True:
             composite = self.smart.composite(port, int(request["duration"]), unit, most)

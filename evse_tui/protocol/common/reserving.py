@@ -4,9 +4,10 @@ from abc import abstractmethod
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from evse_tui.protocol.block import Block, answers
+from evse_tui.protocol.block import Block, amends, answers
 from evse_tui.station.declined import Declined
-from evse_tui.station.reservations import Reservation, Reservations
+from evse_tui.station.reservations import Reservation, Reservations, used_in
+from evse_tui.station.transaction import TransactionEvent
 from evse_tui.support.clock import parse_time
 from evse_tui.wire.frames import Payload
 
@@ -45,3 +46,8 @@ class Reserving(Block):
         if self.reservations.cancel(int(request["reservationId"])):
             return {"status": "Accepted"}
         return self.refusal(Declined("there is no reservation with this id", "NotFound"))
+
+    @amends("StartTransaction", "TransactionEvent")
+    def name_reservation(self, request: Payload, event: TransactionEvent) -> None:
+        if (used := used_in(event)) is not None:
+            request["reservationId"] = used

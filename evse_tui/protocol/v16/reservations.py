@@ -1,11 +1,9 @@
 """The Reservation profile. OCPP 1.6 has no message for a reservation that lapses."""
 
-from evse_tui.protocol.block import amends
 from evse_tui.protocol.common.reserving import Reserving, read_expiry
 from evse_tui.station.declined import Declined
-from evse_tui.station.reservations import Reservation, used_in
+from evse_tui.station.reservations import Reservation
 from evse_tui.station.tokens import Token
-from evse_tui.station.transaction import TransactionEvent
 from evse_tui.wire.frames import Payload
 
 
@@ -23,8 +21,3 @@ class Reservations(Reserving):
 
     def refusal(self, declined: Declined) -> Payload:
         return {"status": declined.status}
-
-    @amends("StartTransaction")
-    def name_reservation(self, request: Payload, event: TransactionEvent) -> None:
-        if (used := used_in(event)) is not None:
-            request["reservationId"] = used

@@ -19,7 +19,7 @@ from evse_tui.station.monitoring.monitor import MAX_STREAM_VALUES, Batching, Mon
 from evse_tui.station.monitoring.monitors import MonitorChanged, Monitors
 from evse_tui.station.registration import BootAccepted, LinkUp
 from evse_tui.support.clock import format_time
-from evse_tui.wire.endpoint import Failure, NoResult
+from evse_tui.wire.endpoint import NoResult, is_lost
 from evse_tui.wire.frames import Payload
 from evse_tui.wire.version import Version
 
@@ -123,7 +123,7 @@ class EventStreams(Block):
     def _opened(self, stream: _Stream, outcome: Payload | NoResult) -> None:
         if self._streams.get(stream.id) is not stream:
             return
-        if isinstance(outcome, NoResult) and outcome.failure is Failure.LINK_DOWN:
+        if is_lost(outcome):
             stream.state = _State.UNOPENED
         elif isinstance(outcome, NoResult) or outcome.get("status") != "Accepted":
             stream.state = _State.REFUSED

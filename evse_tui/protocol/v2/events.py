@@ -6,7 +6,7 @@ from evse_tui.protocol.block import Block
 from evse_tui.station.variable import MAX_INTEGER
 from evse_tui.station.variables.monitoring import OFFLINE_SEVERITY
 from evse_tui.support.clock import format_time
-from evse_tui.wire.endpoint import Failure, NoResult, Outcome
+from evse_tui.wire.endpoint import Outcome, is_lost
 from evse_tui.wire.frames import Payload
 from evse_tui.wire.version import Version
 
@@ -26,8 +26,7 @@ def notify_event(block: Block, data: Payload, severity: int) -> None:
             block.dialect.courier.queue("NotifyEvent", request, expendable=True)
 
     def keep_if_lost(sent: "asyncio.Future[Outcome]") -> None:
-        outcome = sent.result()
-        if isinstance(outcome, NoResult) and outcome.failure is Failure.LINK_DOWN:
+        if is_lost(sent.result()):
             station.scope.run(keep_for_later)
 
     # Online it is only posted, so that a CSMS that refuses events cannot hold up transactions.

@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from evse_tui.protocol.block import amends, hears
+from evse_tui.protocol.block import hears
 from evse_tui.protocol.common.reserving import Reserving, read_expiry
 from evse_tui.protocol.v2.fields import read_token, status
 from evse_tui.station.declined import Declined
-from evse_tui.station.reservations import Reservation, ReservationEnded, used_in
-from evse_tui.station.transaction import TransactionEvent
+from evse_tui.station.reservations import Reservation, ReservationEnded
 from evse_tui.wire.frames import Payload
 from evse_tui.wire.version import Version
 
@@ -41,8 +40,3 @@ class Reservations(Reserving):
         self.queue(
             "ReservationStatusUpdate", {"reservationId": event.id, "reservationUpdateStatus": how}
         )
-
-    @amends("TransactionEvent")
-    def name_reservation(self, request: Payload, event: TransactionEvent) -> None:
-        if (used := used_in(event)) is not None:
-            request["reservationId"] = used

@@ -11,7 +11,7 @@ from msgspec import Struct
 from evse_tui.station.connector import Connector
 from evse_tui.station.feature import Feature
 from evse_tui.station.switches import switched_on
-from evse_tui.station.tokens import Token
+from evse_tui.station.tokens import MAX_AWAITED, Token
 from evse_tui.station.transaction import Grant
 from evse_tui.station.variables import plug_and_charge as settings
 from evse_tui.support.errors import UserError
@@ -48,8 +48,8 @@ class Contract(Struct, frozen=True):
 class Contracts(Feature):
     def __init__(self, station: "Station") -> None:
         super().__init__(station)
-        self._presented: Recent[Contract] = Recent()
-        self._refused: Recent[str] = Recent()
+        self._presented: Recent[str, Contract] = Recent(MAX_AWAITED)
+        self._refused: Recent[str, str] = Recent(MAX_AWAITED)
         station.sessions.vetoes.append(self._keep_refused_off)
 
     def check_enabled(self) -> None:
@@ -74,16 +74,17 @@ class Contracts(Feature):
                     "the station is offline: run `online`, or "
                     f"set {settings.OFFLINE_VALIDATION.name} true"
                 )
-        self._presented.put(contract.token.key, contract)
-        self._refused.take(contract.token.key)
+        self._presented[contract.token.key] = contract
+        self._refused.pop(contract.token.key, None)
 
     def take(self, token: Token) -> Contract | None:
-        return self._presented.take(token.key) if token.type == EMAID else None
+        return self._presented.pop(token.key, None) if token.type == EMAID else None
 
     def hear(self, token: Token, certificate_status: str) -> None:
-        refused = certificate_status != "Accepted"
-        self._refused.put(token.key, certificate_status if refused else None)
-        if refused:
+        if certificate_status == "Accepted":
+            self._refused.pop(token.key, None)
+        else:
+            self._refused[token.key] = certificate_status
             self.station.journal.warning("auth", f"the contract is refused: {certificate_status}")
 
     def refusal(self, token: Token) -> str | None:

@@ -147,7 +147,7 @@ class Billing(Feature):
     def _choose_tariff(self, event: TransactionEvent) -> None:
         """A driver's tariff replaces the default from the start, if no energy has flowed yet."""
         port = event.transaction.port
-        offer = self._tariffs.offers.take(event.token.key) if event.token else None
+        offer = self._tariffs.offers.pop(event.token.key, None) if event.token else None
         if self.station.connector(port).energy_wh:
             return
         own = offer.tariff if offer else None

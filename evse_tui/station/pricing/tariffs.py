@@ -13,7 +13,7 @@ from evse_tui.station.declined import Declined
 from evse_tui.station.feature import Feature
 from evse_tui.station.pricing.tariff import Tariff
 from evse_tui.station.switches import switched_on
-from evse_tui.station.tokens import Token
+from evse_tui.station.tokens import MAX_AWAITED, Token
 from evse_tui.station.transaction import Grant
 from evse_tui.station.variables import pricing as settings
 from evse_tui.support.errors import UserError
@@ -40,7 +40,7 @@ class Tariffs(Feature):
             for port, terms in self._saved.items()
             if station.has_port(int(port))
         }
-        self.offers: Recent[Offer] = Recent()
+        self.offers: Recent[str, Offer] = Recent(MAX_AWAITED)
         """By token, until its transaction takes it."""
         station.sessions.vetoes.append(self._keep_unpriced_off)
 
@@ -90,14 +90,14 @@ class Tariffs(Feature):
 
     def offer(self, token: Token, tariff: Tariff | None) -> None:
         """Take what came with the latest verdict on a token."""
-        self.offers.take(token.key)
+        self.offers.pop(token.key, None)
         if tariff and self.enabled:
             try:
                 self.check(tariff)
             except Declined as declined:
                 self.station.journal.warning("cost", f"the driver's tariff is unusable: {declined}")
                 tariff = None
-            self.offers.put(token.key, Offer(tariff))
+            self.offers[token.key] = Offer(tariff)
 
     def ports(self, port: int) -> list[int]:
         """The ports that a number stands for. Raises Declined."""
@@ -110,7 +110,7 @@ class Tariffs(Feature):
         return [f"tariff {offer.tariff.id}"] if offer and offer.tariff else []
 
     def forget(self, token: Token) -> None:
-        self.offers.take(token.key)
+        self.offers.pop(token.key, None)
 
     def _keep_unpriced_off(self, _: Connector, grant: Grant) -> None:
         unusable = self.offers.get(grant.token.key) == Offer(None)

@@ -43,6 +43,11 @@ def check_size(document: Document) -> None:
         raise Rejection("TooLargeElement", why)
 
 
+def check_unit(station: "Station", unit: str) -> None:
+    if unit not in (units := station.model[settings.RATE_UNITS]):
+        raise Rejection("UnsupportedRateUnit", f"chargingRateUnit must be {' or '.join(units)}")
+
+
 def check_profile(station: "Station", profile: ChargingProfile) -> None:
     """Raises Rejection. A TxProfile on port 0 is one whose port is not chosen yet."""
     _check_purpose(station, profile)
@@ -124,9 +129,7 @@ def _check_kind(station: "Station", profile: ChargingProfile) -> None:
 
 def _check_schedule(station: "Station", profile: ChargingProfile, schedule: Schedule) -> None:
     model, kind, starts = station.model, profile.kind, [each.start for each in schedule.periods]
-    if schedule.unit not in model[settings.RATE_UNITS]:  # K01.FR.26
-        units = " or ".join(model[settings.RATE_UNITS])
-        raise Rejection("UnsupportedRateUnit", f"chargingRateUnit must be {units}")
+    check_unit(station, schedule.unit)  # K01.FR.26
     most = model[settings.MAX_PERIODS]
     _require(1 <= len(starts) <= most, f"a schedule has 1 to {most} periods")
     _require(starts[0] == 0, "the first startPeriod must be 0")  # K01.FR.31

@@ -38,10 +38,6 @@ class PriorityChanged(Event, frozen=True):
     activated: bool
 
 
-def exported_wh(connector: Connector) -> float:
-    return connector.exported_wh
-
-
 class V2g(Feature):
     def __init__(self, station: "Station") -> None:
         super().__init__(station)
