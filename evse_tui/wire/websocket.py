@@ -3,7 +3,6 @@
 import asyncio
 import base64
 import contextlib
-import ipaddress
 import logging
 from collections.abc import Callable
 from functools import partial
@@ -18,6 +17,7 @@ from websockets.protocol import State
 from websockets.typing import Subprotocol
 
 from evse_tui import __version__
+from evse_tui.support.hosts import is_loopback
 from evse_tui.wire.diagnosis import closing_cause, dial_cause
 from evse_tui.wire.frames import MAX_FRAME_BYTES
 from evse_tui.wire.link import Binary, Dial, LinkError, Socket
@@ -139,8 +139,4 @@ async def dial(request: Dial) -> Socket:
 
 def proxy_for(url: str) -> Literal[True] | None:
     """True to follow the standard proxy variables; they never apply to loopback."""
-    host = urlsplit(url).hostname or ""
-    try:
-        return None if ipaddress.ip_address(host).is_loopback else True
-    except ValueError:
-        return None if host == "localhost" or host.endswith(".localhost") else True
+    return None if is_loopback(urlsplit(url).hostname or "") else True

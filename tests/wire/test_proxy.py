@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from evse_tui.wire.link import Dial, LinkError
-from evse_tui.wire.websocket import dial
+from evse_tui.wire.websocket import dial, proxy_for
 
 
 def asked_of_the_proxy(monkeypatch, host):
@@ -33,3 +33,8 @@ def test_the_proxy_variables_are_honoured(monkeypatch):
 @pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
 def test_but_never_for_loopback(monkeypatch, host):
     assert asked_of_the_proxy(monkeypatch, host) == "GET /CP HTTP/1.1"
+
+
+@pytest.mark.parametrize("host", ["localhost.", "csms.localhost", "[::1]", "[::ffff:127.0.0.1]"])
+def test_however_loopback_is_spelt(host):
+    assert proxy_for(f"ws://{host}:9000/CP") is None

@@ -1,11 +1,11 @@
 """A URL that the CSMS gave, taken apart so that its credentials go nowhere by accident."""
 
-import ipaddress
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit
 
 from evse_tui.station.declined import Declined
+from evse_tui.support.hosts import is_loopback
 from evse_tui.support.text import printable, shorten
 
 
@@ -54,14 +54,6 @@ class Location:
     def file_name(self) -> str:
         return unquote(self.path.rpartition("/")[2])
 
-    @property
-    def is_loopback(self) -> bool:
-        try:
-            address = ipaddress.ip_address(self.host)
-        except ValueError:
-            return f".{self.host.rstrip('.')}".endswith(".localhost")
-        return (getattr(address, "ipv4_mapped", None) or address).is_loopback
-
     def __str__(self) -> str:
         """For the log: a query may hold a token, so it is left out too."""
         return f"{self.scheme}://{self.server}{self.path}"
@@ -71,7 +63,7 @@ def proxy_for(location: Location) -> str | None:
     """The proxy that the standard variables name for it. Loopback never has one."""
     from urllib.request import getproxies, proxy_bypass
 
-    if location.is_loopback or location.scheme == "ftps" or proxy_bypass(location.server):
+    if is_loopback(location.host) or location.scheme == "ftps" or proxy_bypass(location.server):
         return None
     proxies = getproxies()
     proxy = proxies.get(location.scheme) or proxies.get("all")
